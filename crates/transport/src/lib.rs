@@ -1,0 +1,23 @@
+//! Carries M3UA messages over the kernel's SCTP, user-space SCTP (on raw IP or UDP) or TCP.
+//!
+//! [`connect`] and [`Listener`] make an [`Association`], which fills an [`Inbox`] and empties an [`Outbox`].
+//! Everything here must run inside a tokio `LocalSet`.
+
+mod association;
+mod error;
+mod gate;
+mod inbox;
+mod listener;
+mod options;
+mod outbox;
+mod tcp;
+
+pub use association::{Association, connect};
+pub use error::Error;
+pub use inbox::Inbox;
+pub use listener::Listener;
+pub use options::{Carrier, Kind, Options, SctpPorts, Timers};
+pub use outbox::Outbox;
+
+/// The longest message, in octets, that is sent or received.
+pub const MAX_MESSAGE: usize = 65_536;
