@@ -8,6 +8,8 @@ use std::str::FromStr;
 const ALPHABET: &[u8; 16] = b"0123456789*#abcf";
 const LENGTH_BITS: u128 = 0xFF;
 const LOW_NIBBLES: u128 = u128::MAX / 0x11;
+/// The highest bit of every nibble.
+const TOP_BITS: u128 = u128::MAX / 0xF * 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
@@ -34,7 +36,7 @@ impl Digits {
     pub fn from_tbcd(octets: &[u8]) -> Result<Self, Error> {
         let padded = Self::from_signals(octets, false)?;
         let fillers = padded.nibbles() & padded.nibbles() << 1;
-        let fillers = fillers & fillers << 2 & (LOW_NIBBLES << 3 | LOW_NIBBLES << 7);
+        let fillers = fillers & fillers << 2 & TOP_BITS;
         let length = (fillers.leading_zeros() as usize / 4).min(padded.len());
         if fillers.count_ones() as usize != padded.len() - length {
             return Err(Error::InnerFiller);
@@ -105,7 +107,7 @@ impl Digits {
     #[inline]
     pub fn is_decimal(self) -> bool {
         let nibbles = self.nibbles();
-        nibbles & (nibbles << 1 | nibbles << 2) & (LOW_NIBBLES << 3 | LOW_NIBBLES << 7) == 0
+        nibbles & (nibbles << 1 | nibbles << 2) & TOP_BITS == 0
     }
 
     /// The value of the digit at `index`.
