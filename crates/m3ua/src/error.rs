@@ -11,6 +11,8 @@ pub enum Error {
     Length { announced: u32, actual: usize },
     #[error("wrong length of {0}")]
     ParameterLength(Tag),
+    #[error("wrong value of {0}")]
+    ParameterValue(Tag),
     #[error("{0} is missing")]
     MissingParameter(Tag),
 
@@ -37,6 +39,7 @@ impl Error {
             Self::Truncated | Self::Length { .. } => ErrorCode::ProtocolError,
             Self::Version(_) => ErrorCode::InvalidVersion,
             Self::ParameterLength(_) => ErrorCode::ParameterFieldError,
+            Self::ParameterValue(_) => ErrorCode::InvalidParameterValue,
             Self::MissingParameter(_) => ErrorCode::MissingParameter,
             Self::Unsupported(kind) => match kind.class() {
                 // Section 4.4.1 asks this of a node without dynamic registration.
