@@ -1,0 +1,35 @@
+//! What the tests of this crate share.
+
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::{FunctionCode, FunctionalNumber, Lengths, Msisdn, Network, Networks, Rules};
+
+pub(crate) fn seeded() -> Config {
+    Config { rng_seed: RngSeed::Fixed(214), failure_persistence: None, ..Config::default() }
+}
+
+pub(crate) fn number(text: &str) -> FunctionalNumber {
+    text.parse().unwrap()
+}
+
+pub(crate) fn msisdn(text: &str) -> Msisdn {
+    text.parse().unwrap()
+}
+
+pub(crate) fn codes(text: &str) -> Vec<FunctionCode> {
+    text.split_whitespace().map(|code| code.parse().unwrap()).collect()
+}
+
+pub(crate) fn network(code: &str, prefix: &str) -> Network {
+    Network {
+        code: code.parse().unwrap(),
+        prefixes: vec![prefix.parse().unwrap()],
+        point_codes: vec![],
+        ffn: format!("{prefix}000001").parse().ok(),
+        lengths: Lengths::default(),
+    }
+}
+
+pub(crate) fn rules() -> Rules {
+    Rules::new(Networks::new(network("049", "491835"), vec![network("033", "33669")]))
+}

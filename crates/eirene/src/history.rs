@@ -1,0 +1,113 @@
+//! What is written down about each change and each refusal.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::{FunctionalNumber, Imsi, Location, Msisdn, Refusal, Registration};
+
+/// Milliseconds since 1970, UTC.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Moment(pub i64);
+
+impl Moment {
+    pub fn before(self, span: Duration) -> Self {
+        Self(self.0.saturating_sub(span.as_millis().try_into().unwrap_or(i64::MAX)))
+    }
+}
+
+/// Who asked, and from where.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Actor {
+    /// `via` is the VLR or HLR that brought the request. A mobile that could not be identified has no MSISDN.
+    Mobile {
+        msisdn: Option<Msisdn>,
+        via: Location,
+    },
+    Operator {
+        user: Arc<str>,
+        address: IpAddr,
+    },
+    /// The node's own timers.
+    Node,
+}
+
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantNames,
+)]
+#[strum(serialize_all = "snake_case")]
+pub enum Action {
+    Registered,
+    /// Registered again by the mobile that held it.
+    Renewed,
+    Deregistered,
+    ForcedOut,
+    /// Given to a holder by an operator.
+    Assigned,
+    /// Taken from its holder by an operator, or with the subscription that it depended on.
+    Removed,
+    Expired,
+    Refused,
+    /// Carried out by another FFN.
+    Relayed,
+    Notified,
+    NotificationAbandoned,
+    SubscriberAdded,
+    SubscriberChanged,
+    SubscriberWithdrawn,
+    /// Heard through another VLR than before.
+    Located,
+    RangeBarred,
+    RangeUnbarred,
+    FunctionListSet,
+    FunctionListRemoved,
+}
+
+/// One line of the history. The store adds the time and the [`Actor`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Record {
+    pub action: Action,
+    pub number: Option<FunctionalNumber>,
+    /// The mobile concerned: the holder, or the one that was refused.
+    pub msisdn: Option<Msisdn>,
+    pub imsi: Option<Imsi>,
+    /// Where this record ends a registration: when that began.
+    pub held_since: Option<Moment>,
+    /// What the mobile was told: an outcome code or a MAP error.
+    pub outcome: Option<String>,
+    /// Why, or what exactly.
+    pub detail: Option<String>,
+    /// The USSD string, where it was refused or relayed.
+    pub request: Option<String>,
+}
+
+impl Record {
+    pub fn new(action: Action) -> Self {
+        Self {
+            action,
+            number: None,
+            msisdn: None,
+            imsi: None,
+            held_since: None,
+            outcome: None,
+            detail: None,
+            request: None,
+        }
+    }
+
+    pub fn about(action: Action, number: FunctionalNumber, msisdn: Msisdn) -> Self {
+        Self { number: Some(number), msisdn: Some(msisdn), ..Self::new(action) }
+    }
+
+    pub(crate) fn ending(action: Action, registration: Registration) -> Self {
+        Self { held_since: Some(registration.since), ..Self::about(action, registration.number, registration.holder) }
+    }
+
+    pub fn refusal(refusal: Refusal) -> Self {
+        Self { outcome: Some(refusal.outcome().to_string()), ..Self::new(Action::Refused) }.detail(refusal)
+    }
+
+    pub fn detail(self, detail: impl ToString) -> Self {
+        Self { detail: Some(detail.to_string()), ..self }
+    }
+}

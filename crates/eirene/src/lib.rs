@@ -1,0 +1,37 @@
+//! EIRENE functional numbers and the rules of Follow Me. Nothing here does I/O, reads a clock or knows SS7.
+//!
+//! A request passes [`fmm`] (the HLR's checks) and [`fmf`] (the FFN's). Whatever changes state is a function over a
+//! [`Ledger`], so each rule is written once, whichever store runs it.
+
+mod answer;
+mod bulk;
+mod class;
+pub mod fmf;
+pub mod fmm;
+mod history;
+mod identity;
+mod ledger;
+mod network;
+pub mod notification;
+mod number;
+pub mod provision;
+mod request;
+mod rules;
+mod subscriber;
+pub mod unconfirmed;
+
+pub use answer::{Answer, BulkReport, Outcome, Refusal};
+pub use bulk::BulkSyntax;
+pub use class::{BasicService, Classes, Function, Functions};
+pub use history::{Action, Actor, Moment, Record};
+pub use identity::{Imsi, Invalid, Location, Msisdn};
+pub use ledger::{Claim, Directory, Ledger, Registration, Release, Source, StoreFault};
+pub use network::{Network, Networks};
+pub use notification::Notification;
+pub use number::{CallType, FunctionCode, FunctionalNumber, InternationalCode, Lengths, NumberRange, Root};
+pub use request::{Operation, ParseError, Request};
+pub use rules::Rules;
+pub use subscriber::Subscriber;
+
+#[cfg(test)]
+mod fixtures;

@@ -1,0 +1,155 @@
+//! The railways' networks that the node knows, and whose number or node something is.
+
+use ffn_digits::Digits;
+
+use crate::{FunctionalNumber, InternationalCode, Invalid, Lengths, Location};
+
+/// Leads from one network to an international functional number (SRS 15, 9.10).
+const BREAKOUT: u64 = 900;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Network {
+    pub code: InternationalCode,
+    /// E.164 prefixes of its nodes' global titles and of its subscribers' numbers.
+    pub prefixes: Vec<Digits>,
+    /// Its nodes that give no global title.
+    pub point_codes: Vec<u32>,
+    /// The global title of its FFN.
+    pub ffn: Option<Digits>,
+    pub lengths: Lengths,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Networks {
+    home: Network,
+    foreign: Vec<Network>,
+}
+
+impl Networks {
+    pub fn new(home: Network, foreign: Vec<Network>) -> Self {
+        Self { home, foreign }
+    }
+
+    #[inline]
+    pub fn home(&self) -> &Network {
+        &self.home
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = &Network> {
+        std::iter::once(&self.home).chain(&self.foreign)
+    }
+
+    /// The network with the longest prefix of an E.164 number.
+    #[inline]
+    pub fn of_digits(&self, digits: Digits) -> Option<&Network> {
+        let prefixes = self.iter().flat_map(|network| network.prefixes.iter().map(move |prefix| (prefix, network)));
+        let matching = prefixes.filter(|(prefix, _)| digits.starts_with(**prefix));
+        matching.max_by_key(|(prefix, _)| prefix.len()).map(|(_, network)| network)
+    }
+
+    #[inline]
+    pub fn of_node(&self, node: Location) -> Option<&Network> {
+        match node {
+            Location::Title(digits) => self.of_digits(digits),
+            Location::PointCode(code) => self.iter().find(|network| network.point_codes.contains(&code)),
+        }
+    }
+
+    /// The network whose international code the number carries.
+    #[inline]
+    pub fn of_number(&self, number: FunctionalNumber) -> Option<&Network> {
+        self.iter().find(|network| number.is_of(network.code))
+    }
+
+    /// The functional number that was dialled: after the breakout code, with its international code, or without.
+    #[inline]
+    pub fn dialled(&self, digits: Digits) -> Option<FunctionalNumber> {
+        if digits.take(3).to_decimal() == Some(BREAKOUT) {
+            return self.well_formed(digits.skip(3));
+        }
+        self.well_formed(digits).or_else(|| self.well_formed(self.home.code.digits().join(digits)?))
+    }
+
+    #[inline]
+    fn well_formed(&self, digits: Digits) -> Option<FunctionalNumber> {
+        let number = FunctionalNumber::new(digits).ok()?;
+        self.of_number(number)?.lengths.allow(number).then_some(number)
+    }
+
+    /// Reads a number that an operator gives as one of this node's, and says what is wrong with any other.
+    pub fn home_number(&self, text: &str) -> Result<FunctionalNumber, String> {
+        let code = self.home.code;
+        let is_ours = |text: String| {
+            text.parse().is_ok_and(|number: FunctionalNumber| number.is_of(code) && self.home.lengths.allow(number))
+        };
+        if !text.starts_with(&code.to_string()) && text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(if is_ours(format!("0{text}")) || is_ours(format!("00{text}")) {
+                format!("it has lost the leading zero of the international code {code}, as happens in a spreadsheet")
+            } else {
+                format!("it does not start with this node's international code {code}")
+            });
+        }
+        let number: FunctionalNumber = text.parse().map_err(|invalid: Invalid| invalid.to_string())?;
+        if !self.home.lengths.allow(number) {
+            let (call_type, found) = (number.call_type(), number.user_number().len());
+            let wanted = match self.home.lengths.of(call_type).into_inner() {
+                (shortest, longest) if shortest == longest => shortest.to_string(),
+                (shortest, longest) => format!("{shortest} to {longest}"),
+            };
+            return Err(format!("its {call_type} number has {found} digits, not {wanted}"));
+        }
+        Ok(number)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{network, number, rules};
+
+    fn dial(networks: &Networks, digits: &str) -> Option<FunctionalNumber> {
+        networks.dialled(digits.parse().unwrap())
+    }
+
+    #[test]
+    fn a_number_is_dialled_in_three_ways() {
+        let networks = rules().networks;
+        for digits in ["04921234501", "21234501", "90004921234501"] {
+            assert_eq!(dial(&networks, digits), Some(number("04921234501")));
+        }
+        assert_eq!(dial(&networks, "03321234501"), Some(number("03321234501")));
+        for digits in ["", "900", "90021234501", "04421234501", "2123401", "2123450#"] {
+            assert_eq!(dial(&networks, digits), None, "{digits}");
+        }
+    }
+
+    #[test]
+    fn the_reading_with_the_international_code_wins() {
+        let czech = Networks::new(network("420", "420959"), vec![]);
+        assert_eq!(dial(&czech, "420212345601"), Some(number("420212345601")));
+        assert_eq!(dial(&czech, "420512345601"), Some(number("420420512345601")));
+    }
+
+    #[test]
+    fn the_longest_prefix_names_the_network() {
+        let networks = Networks::new(network("049", "49"), vec![network("041", "4918")]);
+        let code = |digits: &str| networks.of_digits(digits.parse().unwrap()).map(|found| found.code.to_string());
+        assert_eq!([code("49170"), code("49183"), code("48")], [Some("049".into()), Some("041".into()), None]);
+    }
+
+    #[test]
+    fn an_operator_is_told_what_is_wrong_with_a_number() {
+        let networks = rules().networks;
+        assert_eq!(networks.home_number("04921234501"), Ok(number("04921234501")));
+        for (text, cause) in [
+            ("4921234501", "leading zero"),
+            ("03321234501", "international code 049"),
+            ("0492123401", "4 digits, not 5 to 8"),
+            ("04951234501", "call type"),
+            ("049x", "digits 0 to 9"),
+        ] {
+            assert!(networks.home_number(text).unwrap_err().contains(cause), "{text}");
+        }
+    }
+}

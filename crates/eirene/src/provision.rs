@@ -1,0 +1,81 @@
+//! What an operator can change. Each function checks first and changes afterwards, so a refusal leaves no trace.
+
+mod numbers;
+mod subscribers;
+
+pub use numbers::{
+    MAX_BARRED_RANGES, MAX_FUNCTION_LIST, assign, bar, expire, import_numbers, is_expired, remove, remove_all,
+    set_function_list, unbar,
+};
+pub use subscribers::{Profile, import_subscribers, withdraw};
+
+use crate::{
+    Action, CallType, FunctionalNumber, Imsi, Ledger, Msisdn, Record, Registration, Release, StoreFault, notification,
+};
+
+/// Why an operator's change was not made.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Objection {
+    #[error("{0} holds {1}")]
+    HeldByAnother(Msisdn, FunctionalNumber),
+    #[error("nobody holds {0}")]
+    NotHeld(FunctionalNumber),
+    #[error("{0} is in a barred range")]
+    Barred(FunctionalNumber),
+    #[error("{0} is a short code, which nobody can hold")]
+    ShortCode(FunctionalNumber),
+    /// SRS 15, 11.3.8.
+    #[error("{0} is an engine number, whose removal has to be confirmed")]
+    EngineUnconfirmed(FunctionalNumber),
+    #[error("{0} registrations would be removed, which has to be confirmed")]
+    RemovalUnconfirmed(usize),
+    #[error("there is no subscriber {0}")]
+    UnknownSubscriber(Imsi),
+    #[error("{0} already belongs to subscriber {1}")]
+    NumberInUse(Msisdn, Imsi),
+    #[error("an earlier row has the same key and other values")]
+    Repeated,
+    #[error("there may be at most {0}")]
+    TooMany(usize),
+}
+
+/// An [`Objection`] to one row of a table.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RowObjection {
+    /// Counts from 0.
+    pub index: usize,
+    pub column: &'static str,
+    pub objection: Objection,
+}
+
+/// What an import did.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Summary {
+    pub added: usize,
+    pub changed: usize,
+    pub unchanged: usize,
+    /// Registrations that lost their subscription, or went to another holder.
+    pub registrations_removed: usize,
+}
+
+/// The outer error is the store's; the inner one says why the change is not allowed.
+pub type Decision<T, E = Objection> = Result<Result<T, E>, StoreFault>;
+
+/// Ends a registration on the operator's behalf, and tells the mobile `notify`.
+fn take_away(
+    ledger: &mut dyn Ledger,
+    registration: Registration,
+    action: Action,
+    why: Option<&str>,
+    notify: Option<Msisdn>,
+) -> Result<(), StoreFault> {
+    let Release::Released(ended) = ledger.release(registration.number, registration.holder)? else { return Ok(()) };
+    ledger.record(Record { detail: why.map(str::to_owned), ..Record::ending(action, ended) })?;
+    match notify {
+        // A controller's terminal has no USSD.
+        Some(mobile) if ended.number.call_type() != CallType::Controller => {
+            notification::raise(ledger, ended, mobile, None)
+        }
+        _ => Ok(()),
+    }
+}

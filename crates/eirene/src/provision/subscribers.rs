@@ -1,0 +1,105 @@
+//! Subscribers, and the registrations that depend on them (FFFS 5.3.1).
+
+use rustc_hash::FxHashMap;
+
+use super::{Decision, Objection, RowObjection, Summary, take_away};
+use crate::{Action, Imsi, Ledger, Operation, Record, Rules, Source, StoreFault, Subscriber};
+
+/// A subscriber with what only people need to know of it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Profile {
+    pub subscriber: Subscriber,
+    pub name: String,
+}
+
+/// Adds or replaces subscribers. Two of them may exchange their numbers within one import.
+pub fn import_subscribers(ledger: &mut dyn Ledger, rules: &Rules, rows: &[Profile]) -> Decision<Summary, RowObjection> {
+    if let Err(objection) = check(ledger, rows)? {
+        return Ok(Err(objection));
+    }
+    let mut summary = Summary::default();
+    for Profile { subscriber, name } in rows {
+        let earlier = ledger.subscriber(subscriber.imsi)?;
+        if !ledger.put_subscriber(*subscriber, name)? {
+            summary.unchanged += 1;
+        } else if let Some(earlier) = earlier {
+            ledger.record(describe(Action::SubscriberChanged, subscriber))?;
+            summary.changed += 1;
+            summary.registrations_removed += remove_dependents(ledger, rules, &earlier, subscriber)?;
+        } else {
+            ledger.record(describe(Action::SubscriberAdded, subscriber))?;
+            summary.added += 1;
+        }
+    }
+    Ok(Ok(summary))
+}
+
+fn check(ledger: &mut dyn Ledger, rows: &[Profile]) -> Decision<(), RowObjection> {
+    let mut imported = FxHashMap::default();
+    for (index, row) in rows.iter().enumerate() {
+        if *imported.entry(row.subscriber.imsi).or_insert(row) != row {
+            return Ok(Err(RowObjection { index, column: "imsi", objection: Objection::Repeated }));
+        }
+    }
+    let mut owners = FxHashMap::default();
+    for (index, Profile { subscriber, .. }) in rows.iter().enumerate() {
+        let columns = [
+            ("msisdn", Some(subscriber.msisdn)),
+            ("fax_msisdn", subscriber.fax_msisdn),
+            ("data_msisdn", subscriber.data_msisdn),
+        ];
+        for (column, msisdn) in columns.into_iter().filter_map(|(column, msisdn)| Some((column, msisdn?))) {
+            let stays_with = ledger.owner(msisdn)?.filter(|owner| !imported.contains_key(owner));
+            let owner = stays_with.unwrap_or(*owners.entry(msisdn).or_insert(subscriber.imsi));
+            if owner != subscriber.imsi {
+                return Ok(Err(RowObjection { index, column, objection: Objection::NumberInUse(msisdn, owner) }));
+            }
+        }
+    }
+    Ok(Ok(()))
+}
+
+fn remove_dependents(
+    ledger: &mut dyn Ledger,
+    rules: &Rules,
+    earlier: &Subscriber,
+    now: &Subscriber,
+) -> Result<usize, StoreFault> {
+    let mut removed = 0;
+    for msisdn in earlier.numbers() {
+        for held in ledger.held_by(msisdn)? {
+            let function = rules.functions.of(held.number).filter(|_| held.source == Source::Mobile);
+            let why = match function {
+                _ if !now.owns(msisdn) => "the MSISDN was taken from its subscriber",
+                Some(function) if now.may(Operation::Register, function).is_err() => "the class was withdrawn",
+                _ => continue,
+            };
+            let reachable_as = if now.owns(msisdn) { msisdn } else { now.msisdn };
+            take_away(ledger, held, Action::Removed, Some(why), Some(reachable_as))?;
+            removed += 1;
+        }
+    }
+    Ok(removed)
+}
+
+/// Removes a subscriber with its registrations, and returns how many those were. No mobile is left to notify.
+pub fn withdraw(ledger: &mut dyn Ledger, imsi: Imsi) -> Decision<usize> {
+    let Some(subscriber) = ledger.remove_subscriber(imsi)? else { return Ok(Err(Objection::UnknownSubscriber(imsi))) };
+    ledger.record(describe(Action::SubscriberWithdrawn, &subscriber))?;
+    let mut removed = 0;
+    for msisdn in subscriber.numbers() {
+        for held in ledger.held_by(msisdn)? {
+            take_away(ledger, held, Action::Removed, Some("the subscriber was withdrawn"), None)?;
+            removed += 1;
+        }
+    }
+    Ok(Ok(removed))
+}
+
+fn describe(action: Action, subscriber: &Subscriber) -> Record {
+    let Subscriber { imsi, msisdn, fax_msisdn, data_msisdn, classes, supervisor_classes } = *subscriber;
+    let mut detail = format!("classes={classes} supervisor_classes={supervisor_classes}");
+    detail.extend(fax_msisdn.map(|fax| format!(" fax_msisdn={fax}")));
+    detail.extend(data_msisdn.map(|data| format!(" data_msisdn={data}")));
+    Record { msisdn: Some(msisdn), imsi: Some(imsi), detail: Some(detail), ..Record::new(action) }
+}

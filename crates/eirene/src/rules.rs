@@ -1,0 +1,42 @@
+//! What the operator has decided about Follow Me.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use crate::{BulkSyntax, CallType, Function, FunctionalNumber, Functions, Networks, Operation, Refusal};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Rules {
+    pub networks: Networks,
+    pub functions: Functions,
+    pub bulk: BulkSyntax,
+    /// FFFS 4.1 keeps engine numbers for the operator; SRS 15, 11.3.5 manages them by USSD.
+    pub engine_numbers_by_ussd: bool,
+    /// How many groups of numbers one MSISDN may register (FFFS 5.2.1 leaves this to the mobile).
+    pub max_groups: Option<usize>,
+    /// How long a mobile's registration lasts unless it is renewed (SRS 15, 11.3.16).
+    pub expiry: BTreeMap<CallType, Duration>,
+}
+
+impl Rules {
+    pub fn new(networks: Networks) -> Self {
+        Self {
+            networks,
+            functions: Functions::default(),
+            bulk: BulkSyntax::default(),
+            engine_numbers_by_ussd: false,
+            max_groups: None,
+            expiry: BTreeMap::new(),
+        }
+    }
+
+    /// The function behind a number, if mobiles may do this to it at all.
+    #[inline]
+    pub(crate) fn open_function(&self, number: FunctionalNumber, operation: Operation) -> Result<Function, Refusal> {
+        let operators_only = number.call_type() == CallType::Engine && !self.engine_numbers_by_ussd;
+        if operators_only && operation != Operation::Interrogate {
+            return Err(Refusal::ClosedToMobiles);
+        }
+        self.functions.of(number).ok_or(Refusal::ClosedToMobiles)
+    }
+}
