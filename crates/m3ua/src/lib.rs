@@ -35,3 +35,6 @@ pub use writer::Writer;
 
 /// The SCTP payload protocol identifier of M3UA.
 pub const PPID: u32 = 3;
+
+#[cfg(test)]
+mod tests;

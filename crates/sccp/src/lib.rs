@@ -21,3 +21,6 @@ pub use packet::{Packet, Packets, packets};
 pub use reassembly::{Reassembler, ReassemblyFailure, ReassemblyLimits};
 pub use routes::Routes;
 pub use subsystems::{SubsystemEvent, Subsystems};
+
+#[cfg(test)]
+mod tests;
