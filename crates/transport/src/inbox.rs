@@ -46,6 +46,14 @@ impl Inbox {
         self.handed = 0;
     }
 
+    /// Adds a message whose bounds are known.
+    pub(crate) fn push(&mut self, stream: u16, message: &[u8]) {
+        let message = message.get(..MAX_MESSAGE).unwrap_or(message);
+        self.reclaim();
+        self.octets.extend_from_slice(message);
+        self.bounds.push_back((stream, message.len()));
+    }
+
     /// The buffer for a byte stream to append to, with room for a batch.
     pub(crate) fn room(&mut self) -> &mut BytesMut {
         self.reclaim();

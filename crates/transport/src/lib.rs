@@ -7,10 +7,14 @@ mod association;
 mod error;
 mod gate;
 mod inbox;
+mod kernel;
 mod listener;
 mod options;
 mod outbox;
 mod tcp;
+#[cfg(test)]
+mod tests;
+mod user;
 
 pub use association::{Association, connect};
 pub use error::Error;
@@ -21,3 +25,6 @@ pub use outbox::Outbox;
 
 /// The longest message, in octets, that is sent or received.
 pub const MAX_MESSAGE: usize = 65_536;
+
+/// The SCTP payload protocol identifier of M3UA (RFC 4666 section 7.1).
+const M3UA_PPID: u32 = 3;

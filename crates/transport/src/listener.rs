@@ -3,7 +3,7 @@ use std::net::{IpAddr, SocketAddr};
 use tokio::net::TcpListener;
 
 use crate::gate::Gate;
-use crate::{Association, Error, Kind, Options, tcp};
+use crate::{Association, Carrier, Error, Options, kernel, tcp, user};
 
 /// How many associations may wait for [`Listener::accept`].
 pub(crate) const BACKLOG: u16 = 64;
@@ -18,6 +18,8 @@ pub struct Listener {
 
 #[derive(Debug)]
 enum Door {
+    Kernel(kernel::Acceptor, Gate),
+    User(user::Acceptor),
     Tcp(TcpListener, Gate),
 }
 
@@ -27,13 +29,25 @@ impl Listener {
         options.validate()?;
         let &address = options.bind.first().ok_or(Error::InvalidOptions("there is no address to listen on"))?;
         let gate = Gate::new(accept_from);
-        let (local, door) = match options.kind {
-            Kind::Tcp => {
+        let (local, door) = match options.kind.carrier()? {
+            Carrier::KernelSctp => {
+                let acceptor = kernel::Acceptor::bind(address, options)?;
+                let mut local = address;
+                local.set_port(acceptor.port()?);
+                (local, Door::Kernel(acceptor, gate))
+            }
+            carrier @ (Carrier::UserSctpOnIp | Carrier::UserSctpOnUdp) => {
+                let acceptor = user::Acceptor::bind(carrier, address, gate, options)?;
+                (acceptor.local_addr(), Door::User(acceptor))
+            }
+            Carrier::Tcp => {
                 let listener = tcp::listen(address)?;
                 (listener.local_addr()?, Door::Tcp(listener, gate))
             }
-            Kind::Sctp | Kind::SctpUdp => return Err(Error::InvalidOptions("this build has only TCP")),
         };
+        if options.bind.len() > 1 && !matches!(door, Door::Kernel(..)) {
+            tracing::warn!(%local, "listening on the first address only: multi-homing needs the kernel's SCTP");
+        }
         Ok(Self { door, local, options: options.clone() })
     }
 
@@ -44,6 +58,8 @@ impl Listener {
     /// The next association. Cancel-safe. An error, such as too many open files, does not end the listener.
     pub async fn accept(&mut self) -> Result<Association, Error> {
         match &mut self.door {
+            Door::Kernel(acceptor, gate) => acceptor.accept(gate, &self.options).await,
+            Door::User(acceptor) => Ok(acceptor.accept(&self.options).await),
             Door::Tcp(listener, gate) => tcp::accept(listener, gate, &self.options).await,
         }
     }

@@ -3,7 +3,7 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::str::FromStr;
 use std::time::Duration;
 
-use crate::Error;
+use crate::{Error, kernel};
 
 /// The transport that the operator asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,6 +13,18 @@ pub enum Kind {
     /// User-space SCTP in UDP datagrams (RFC 6951).
     SctpUdp,
     Tcp,
+}
+
+impl Kind {
+    /// Never raw IP beside the kernel's SCTP, which would abort associations that it does not know.
+    pub(crate) fn carrier(self) -> Result<Carrier, Error> {
+        Ok(match self {
+            Self::Sctp if kernel::is_present()? => Carrier::KernelSctp,
+            Self::Sctp => Carrier::UserSctpOnIp,
+            Self::SctpUdp => Carrier::UserSctpOnUdp,
+            Self::Tcp => Carrier::Tcp,
+        })
+    }
 }
 
 impl FromStr for Kind {

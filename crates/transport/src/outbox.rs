@@ -53,6 +53,13 @@ impl Outbox {
         self.octets.get(self.sent..).unwrap_or_default()
     }
 
+    /// The next message, and its stream out of `streams`. One that is too high wraps around, sparing stream 0.
+    pub(crate) fn front(&self, streams: u16) -> Option<(u16, &[u8])> {
+        let &(wanted, length) = self.bounds.front()?;
+        let stream = if wanted == 0 || streams < 2 { 0 } else { 1 + (wanted - 1) % (streams - 1) };
+        Some((stream, self.unsent().get(..length)?))
+    }
+
     pub(crate) fn consume(&mut self, mut count: usize) {
         if count >= self.len() {
             return self.clear();

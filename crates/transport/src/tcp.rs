@@ -1,13 +1,13 @@
 //! M3UA straight on TCP.
 
 use std::io;
-use std::net::SocketAddr;
+use std::net::{Shutdown, SocketAddr};
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use socket2::{SockRef, TcpKeepalive};
-use tokio::io::{AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::io::{AsyncReadExt, AsyncWrite};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 
 use crate::association::Link;
@@ -85,8 +85,8 @@ impl Stream {
         Poll::Ready(Ok(()))
     }
 
-    pub(crate) async fn start_shutdown(&mut self) -> Result<(), Error> {
-        Ok(self.0.shutdown().await?)
+    pub(crate) fn start_shutdown(&mut self) -> Result<(), Error> {
+        Ok(SockRef::from(&self.0).shutdown(Shutdown::Write)?)
     }
 }
 
