@@ -24,7 +24,7 @@ pub enum Objection {
     Barred(FunctionalNumber),
     #[error("{0} is a short code, which nobody can hold")]
     ShortCode(FunctionalNumber),
-    /// SRS 15, 11.3.8.
+    /// SRS 15, 11.3.8iii.
     #[error("{0} is an engine number, whose removal has to be confirmed")]
     EngineUnconfirmed(FunctionalNumber),
     #[error("{0} registrations would be removed, which has to be confirmed")]

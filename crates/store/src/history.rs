@@ -1,0 +1,67 @@
+//! The history as its readers see it.
+
+use ffn_eirene::{Action, Actor, Moment, Msisdn, NumberRange, Record};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Entry {
+    /// Grows with each entry.
+    pub id: i64,
+    pub at: Moment,
+    /// Who asked: an MSISDN, `user:NAME` or `node`. Empty for a mobile that could not be identified.
+    pub actor: String,
+    /// From where: the global title or point code of a VLR or HLR, or an operator's IP address.
+    pub origin: String,
+    pub record: Record,
+}
+
+/// An actor as [`Entry::actor`] and [`Entry::origin`].
+pub(crate) fn describe(actor: &Actor) -> (String, String) {
+    match actor {
+        Actor::Mobile { msisdn, via } => (msisdn.map(|msisdn| msisdn.to_string()).unwrap_or_default(), via.to_string()),
+        Actor::Operator { user, address } => (format!("user:{user}"), address.to_string()),
+        Actor::Node => ("node".to_owned(), String::new()),
+    }
+}
+
+/// Which entries to find. All conditions that are given must hold.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Query {
+    pub numbers: Option<NumberRange>,
+    /// The mobile concerned, or the supervisor that forced another out.
+    pub msisdn: Option<Msisdn>,
+    pub action: Option<Action>,
+    pub from: Option<Moment>,
+    /// Not included.
+    pub until: Option<Moment>,
+    /// Continues a search after the entry with this id.
+    pub before_id: Option<i64>,
+}
+
+impl Query {
+    pub fn matches(&self, entry: &Entry) -> bool {
+        let record = &entry.record;
+        let concerns = |msisdn: Msisdn| {
+            record.msisdn == Some(msisdn) || record.action == Action::ForcedOut && entry.actor.parse() == Ok(msisdn)
+        };
+        self.numbers.is_none_or(|range| record.number.is_some_and(|number| range.contains(number)))
+            && self.msisdn.is_none_or(concerns)
+            && self.action.is_none_or(|action| record.action == action)
+            && self.from.is_none_or(|from| entry.at >= from)
+            && self.until.is_none_or(|until| entry.at < until)
+            && self.before_id.is_none_or(|id| entry.id < id)
+    }
+}
+
+/// Who held a number at some time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Holding {
+    /// `until` is `None` while the registration is in force.
+    Held {
+        holder: Msisdn,
+        since: Moment,
+        until: Option<Moment>,
+    },
+    Free,
+    /// The history has been deleted up to this moment, which is after the one asked for.
+    Forgotten(Moment),
+}

@@ -1,0 +1,152 @@
+//! What is on stable storage, kept in memory for those who cannot wait.
+
+use std::collections::BTreeSet;
+
+use ffn_eirene::{
+    Directory, FunctionCode, FunctionalNumber, Imsi, Location, Msisdn, Notification, NumberRange, Registration, Root,
+    Subscriber,
+};
+use parking_lot::RwLock;
+use tokio::sync::Notify;
+
+use crate::sharded::{Shards, Table};
+
+/// Beyond this many, a new notification is recorded as abandoned.
+pub const MAX_NOTIFICATIONS: usize = 100_000;
+
+/// Ordered by holder; `None` sorts before each holder's first number.
+pub(crate) type ByHolder = BTreeSet<(Msisdn, Option<FunctionalNumber>)>;
+
+pub(crate) fn numbers_of(index: &ByHolder, holder: Msisdn) -> impl Iterator<Item = FunctionalNumber> {
+    index.range((holder, None)..).take_while(move |(found, _)| *found == holder).filter_map(|(_, number)| *number)
+}
+
+pub struct Memory {
+    pub(crate) registrations: Table<FunctionalNumber, Registration>,
+    pub(crate) by_holder: Shards<ByHolder>,
+    pub(crate) subscribers: Table<Imsi, Subscriber>,
+    pub(crate) owners: Table<Msisdn, Imsi>,
+    pub(crate) locations: Table<Imsi, Location>,
+    pub(crate) notifications: Table<(FunctionalNumber, Msisdn), Notification>,
+    pub(crate) function_lists: Table<Root, Vec<FunctionCode>>,
+    pub(crate) barred: RwLock<Vec<NumberRange>>,
+    pub(crate) notification_raised: Notify,
+}
+
+impl Memory {
+    pub(crate) fn new() -> Self {
+        Self {
+            registrations: Table::default(),
+            by_holder: Shards::new(ByHolder::new),
+            subscribers: Table::default(),
+            owners: Table::default(),
+            locations: Table::default(),
+            notifications: Table::default(),
+            function_lists: Table::default(),
+            barred: RwLock::default(),
+            notification_raised: Notify::new(),
+        }
+    }
+
+    /// Returns what was there.
+    pub(crate) fn set_registration(&self, number: FunctionalNumber, new: Option<Registration>) -> Option<Registration> {
+        let old = self.registrations.set(number, new);
+        let (old_holder, new_holder) = (old.map(|old| old.holder), new.map(|new| new.holder));
+        if old_holder != new_holder {
+            if let Some(holder) = old_holder {
+                self.by_holder.of(&holder).write().remove(&(holder, Some(number)));
+            }
+            if let Some(holder) = new_holder {
+                self.by_holder.of(&holder).write().insert((holder, Some(number)));
+            }
+        }
+        old
+    }
+
+    pub(crate) fn numbers_of(&self, holder: Msisdn) -> Vec<FunctionalNumber> {
+        numbers_of(&self.by_holder.of(&holder).read(), holder).collect()
+    }
+
+    /// A holder's registrations, the one to present first.
+    pub fn held_by(&self, holder: Msisdn) -> Vec<Registration> {
+        let found = self.numbers_of(holder).into_iter().filter_map(|number| self.registration(number));
+        let mut held: Vec<_> = found.filter(|registration| registration.holder == holder).collect();
+        held.sort_by_key(Registration::presentation_order);
+        held
+    }
+
+    /// In no order.
+    pub fn for_each_registration(&self, mut visit: impl FnMut(Registration)) {
+        self.registrations.for_each(|_, registration| visit(registration));
+    }
+
+    #[inline]
+    pub fn subscriber(&self, imsi: Imsi) -> Option<Subscriber> {
+        self.subscribers.get(imsi)
+    }
+
+    /// The subscriber that has this among its phone numbers.
+    #[inline]
+    pub fn owner(&self, msisdn: Msisdn) -> Option<Imsi> {
+        self.owners.get(msisdn)
+    }
+
+    #[inline]
+    pub fn location(&self, imsi: Imsi) -> Option<Location> {
+        self.locations.get(imsi)
+    }
+
+    pub fn notification(&self, number: FunctionalNumber, mobile: Msisdn) -> Option<Notification> {
+        self.notifications.get((number, mobile))
+    }
+
+    /// The pending notifications, oldest first.
+    pub fn notifications(&self) -> Vec<Notification> {
+        let mut pending = Vec::new();
+        self.notifications.for_each(|_, notification| pending.push(notification));
+        pending.sort_by_key(|notification| (notification.raised, notification.number, notification.mobile));
+        pending
+    }
+
+    /// Ends when a notification has been raised since this last ended. It serves one waiter.
+    pub async fn notification_raised(&self) {
+        self.notification_raised.notified().await;
+    }
+
+    pub fn barred_ranges(&self) -> Vec<NumberRange> {
+        self.barred.read().clone()
+    }
+
+    pub fn function_list(&self, root: Root) -> Option<Vec<FunctionCode>> {
+        self.function_lists.get(root)
+    }
+
+    /// In no order.
+    pub fn for_each_function_list(&self, visit: impl FnMut(Root, Vec<FunctionCode>)) {
+        self.function_lists.for_each(visit);
+    }
+
+    pub fn registration_count(&self) -> usize {
+        self.registrations.len()
+    }
+
+    pub fn subscriber_count(&self) -> usize {
+        self.subscribers.len()
+    }
+
+    pub fn notification_count(&self) -> usize {
+        self.notifications.len()
+    }
+}
+
+impl Directory for Memory {
+    #[inline]
+    fn registration(&self, number: FunctionalNumber) -> Option<Registration> {
+        self.registrations.get(number)
+    }
+
+    #[inline]
+    fn is_barred(&self, number: FunctionalNumber) -> bool {
+        self.barred.read().iter().any(|range| range.contains(number))
+    }
+}

@@ -1,0 +1,76 @@
+//! Reads the file into memory. A row that cannot be understood stops the start: it is never skipped.
+
+use ffn_eirene::{Moment, Notification, NumberRange, Registration};
+use rusqlite::{Connection, Result, Row};
+
+use super::Sequences;
+use super::column::{self, SUBSCRIBER_COLUMNS, damaged, optional, required};
+use crate::Memory;
+
+pub(super) fn load(connection: &Connection) -> Result<(Memory, Sequences)> {
+    let memory = Memory::new();
+    each(connection, &format!("SELECT {SUBSCRIBER_COLUMNS} FROM subscribers"), |row| {
+        let subscriber = column::subscriber(row)?;
+        memory.subscribers.set(subscriber.imsi, Some(subscriber));
+        for msisdn in subscriber.numbers() {
+            memory.owners.set(msisdn, Some(subscriber.imsi));
+        }
+        Ok(())
+    })?;
+    each(connection, "SELECT imsi, vlr FROM locations", |row| {
+        memory.locations.set(required(row, 0)?, Some(required(row, 1)?));
+        Ok(())
+    })?;
+    each(connection, "SELECT number, holder, source, since, sequence FROM registrations", |row| {
+        let (number, holder, source) = (required(row, 0)?, required(row, 1)?, required(row, 2)?);
+        let registration = Registration { number, holder, source, since: Moment(row.get(3)?), sequence: row.get(4)? };
+        match memory.set_registration(number, Some(registration)) {
+            Some(_) => Err(damaged(0, format_args!("{number} is registered twice"))),
+            None => Ok(()),
+        }
+    })?;
+    each(
+        connection,
+        "SELECT number, mobile, supervisor, raised, sequence, failed_attempts FROM notifications",
+        |row| {
+            let notification = Notification {
+                number: required(row, 0)?,
+                mobile: required(row, 1)?,
+                supervisor: optional(row, 2)?,
+                raised: Moment(row.get(3)?),
+                sequence: row.get(4)?,
+                failed_attempts: row.get(5)?,
+            };
+            memory.notifications.set((notification.number, notification.mobile), Some(notification));
+            Ok(())
+        },
+    )?;
+    each(connection, "SELECT first, last FROM barred_ranges ORDER BY first, last", |row| {
+        let range = NumberRange::new(required(row, 0)?, required(row, 1)?).map_err(|error| damaged(1, error))?;
+        memory.barred.write().push(range);
+        Ok(())
+    })?;
+    each(connection, "SELECT root, codes FROM function_lists", |row| {
+        let codes: Result<_, _> = row.get::<_, String>(1)?.split_whitespace().map(str::parse).collect();
+        memory.function_lists.set(required(row, 0)?, Some(codes.map_err(|error| damaged(1, error))?));
+        Ok(())
+    })?;
+    let sequences = connection.query_row(
+        "SELECT 1 + max(ifnull((SELECT max(sequence) FROM registrations), 0),
+                        ifnull((SELECT max(sequence) FROM notifications), 0)),
+                max(next_id, 1 + ifnull((SELECT max(id) FROM history), 0))
+         FROM history_retention",
+        [],
+        |row| Ok(Sequences { registration: row.get(0)?, history: row.get(1)? }),
+    )?;
+    Ok((memory, sequences))
+}
+
+fn each(connection: &Connection, sql: &str, mut take: impl FnMut(&Row<'_>) -> Result<()>) -> Result<()> {
+    let mut statement = connection.prepare(sql)?;
+    let mut rows = statement.query([])?;
+    while let Some(row) = rows.next()? {
+        take(row)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,129 @@
+//! Searches and backups, on a connection of their own so that the writer never waits for them.
+
+use std::path::Path;
+
+use ffn_eirene::provision::Profile;
+use ffn_eirene::{Directory, FunctionalNumber, Imsi, Moment, Record, StoreFault};
+use rusqlite::{Connection, OpenFlags, OptionalExtension, Row, ToSql, params_from_iter};
+
+use super::column::{self, SUBSCRIBER_COLUMNS, Text, optional, required};
+use super::{SEGMENT_BITS, connect, fault};
+use crate::{Entry, Holding, Query, Store};
+
+pub struct Reader {
+    connection: Connection,
+    store: Store,
+}
+
+impl Reader {
+    pub(crate) fn open(store: Store) -> Result<Self, StoreFault> {
+        Ok(Self { connection: connect(store.path(), OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(fault)?, store })
+    }
+
+    pub fn profile(&self, imsi: Imsi) -> Result<Option<Profile>, StoreFault> {
+        let sql = format!("SELECT {SUBSCRIBER_COLUMNS}, name FROM subscribers WHERE imsi = ?");
+        self.connection.query_row(&sql, [Text(imsi)], profile).optional().map_err(fault)
+    }
+
+    /// Subscribers in the order of their IMSIs; with `search`, those whose name or any number contains it.
+    pub fn profiles(&self, search: &str, after: Option<Imsi>, limit: usize) -> Result<Vec<Profile>, StoreFault> {
+        let sql = format!(
+            "SELECT {SUBSCRIBER_COLUMNS}, name FROM subscribers
+             WHERE imsi > ifnull(?1, '')
+               AND (?2 = '' OR instr(lower(concat_ws(' ', imsi, msisdn, fax_msisdn, data_msisdn, name)), lower(?2)))
+             ORDER BY imsi"
+        );
+        let mut statement = self.connection.prepare(&sql).map_err(fault)?;
+        let rows = statement.query_map((after.map(Text), search), profile).map_err(fault)?;
+        rows.take(limit).collect::<Result<_, _>>().map_err(fault)
+    }
+
+    /// Up to `limit` matching entries, the latest first.
+    pub fn history(&self, query: &Query, limit: usize) -> Result<Vec<Entry>, StoreFault> {
+        self.search(query, limit, |_| true).map_err(fault)
+    }
+
+    pub fn holder_at(&self, number: FunctionalNumber, at: Moment) -> Result<Holding, StoreFault> {
+        if let Some(held) = self.store.memory().registration(number).filter(|held| held.since <= at) {
+            return Ok(Holding::Held { holder: held.holder, since: held.since, until: None });
+        }
+        // The entry that ends a registration also says when it began.
+        let later =
+            Query { numbers: Some(number.into()), from: Some(Moment(at.0.saturating_add(1))), ..Query::default() };
+        let ended =
+            self.search(&later, 1, |record| record.held_since.is_some_and(|since| since <= at)).map_err(fault)?;
+        if let Some(Entry { at: until, record: Record { msisdn: Some(holder), held_since: Some(since), .. }, .. }) =
+            ended.first()
+        {
+            return Ok(Holding::Held { holder: *holder, since: *since, until: Some(*until) });
+        }
+        let pruned = self.connection.query_row("SELECT pruned_before FROM history_retention", [], |row| row.get(0));
+        let pruned: Option<i64> = pruned.map_err(fault)?;
+        Ok(pruned.map(Moment).filter(|pruned| at < *pruned).map_or(Holding::Free, Holding::Forgotten))
+    }
+
+    /// Writes a consistent copy of the whole store into a file that is empty or does not exist.
+    pub fn backup(&self, target: &Path) -> Result<(), StoreFault> {
+        let target = target.to_str().ok_or_else(|| StoreFault(format!("{} is not UTF-8", target.display())))?;
+        self.connection.execute("VACUUM INTO ?", [target]).map(drop).map_err(fault)
+    }
+
+    /// SQL narrows each segment down by the best index; [`Query::matches`] decides.
+    fn search(&self, query: &Query, limit: usize, also: impl Fn(&Record) -> bool) -> rusqlite::Result<Vec<Entry>> {
+        let (candidates, keys) = match (query.numbers, query.msisdn) {
+            (Some(range), _) => (BY_NUMBER.to_owned(), vec![range.first().to_string(), range.last().to_string()]),
+            (None, Some(msisdn)) => (BY_MSISDN.to_owned(), vec![msisdn.to_string()]),
+            (None, None) => (format!("id >= ?1 << {SEGMENT_BITS} AND id < (?1 + 1) << {SEGMENT_BITS}"), vec![]),
+        };
+        // One snapshot, and one lock instead of one for each segment.
+        let snapshot = self.connection.unchecked_transaction()?;
+        let mut entries_of = snapshot.prepare(&format!(
+            "SELECT id, at, actor, origin, action, number, msisdn, imsi, held_since, outcome, detail, request
+             FROM history WHERE {candidates} AND (?2 IS NULL OR action = ?2) ORDER BY id DESC"
+        ))?;
+        let mut segments = snapshot.prepare(
+            "SELECT segment FROM history_segments WHERE segment <= ? AND latest >= ? AND earliest < ? ORDER BY 1 DESC",
+        )?;
+        let bounds = [
+            query.before_id.unwrap_or(i64::MAX) >> SEGMENT_BITS,
+            query.from.map_or(i64::MIN, |from| from.0),
+            query.until.map_or(i64::MAX, |until| until.0),
+        ];
+        let (mut found, action) = (Vec::new(), query.action.map(Text));
+        for segment in segments.query_map(bounds, |row| row.get::<_, i64>(0))? {
+            let fixed: [&dyn ToSql; 2] = [&segment?, &action];
+            let parameters = params_from_iter(fixed.into_iter().chain(keys.iter().map(|key| key as &dyn ToSql)));
+            for candidate in entries_of.query_map(parameters, entry)? {
+                found.extend(Some(candidate?).filter(|entry| query.matches(entry) && also(&entry.record)));
+                if found.len() >= limit {
+                    return Ok(found);
+                }
+            }
+        }
+        Ok(found)
+    }
+}
+
+const BY_NUMBER: &str =
+    "id IN (SELECT id FROM history INDEXED BY history_by_number WHERE segment = ?1 AND number BETWEEN ?3 AND ?4)";
+const BY_MSISDN: &str = "id IN (
+    SELECT id FROM history INDEXED BY history_by_msisdn WHERE segment = ?1 AND msisdn = ?3 UNION ALL
+    SELECT id FROM history INDEXED BY history_by_supervisor WHERE segment = ?1 AND actor = ?3 AND action = 'forced_out')";
+
+fn profile(row: &Row<'_>) -> rusqlite::Result<Profile> {
+    Ok(Profile { subscriber: column::subscriber(row)?, name: row.get("name")? })
+}
+
+fn entry(row: &Row<'_>) -> rusqlite::Result<Entry> {
+    let record = Record {
+        action: required(row, 4)?,
+        number: optional(row, 5)?,
+        msisdn: optional(row, 6)?,
+        imsi: optional(row, 7)?,
+        held_since: row.get::<_, Option<i64>>(8)?.map(Moment),
+        outcome: row.get(9)?,
+        detail: row.get(10)?,
+        request: row.get(11)?,
+    };
+    Ok(Entry { id: row.get(0)?, at: Moment(row.get(1)?), actor: row.get(2)?, origin: row.get(3)?, record })
+}

@@ -1,0 +1,39 @@
+//! The numbered schema. A released step never changes: a change is a further step.
+
+use rusqlite::Connection;
+
+const STEPS: [&str; 1] = [include_str!("schema/1.sql")];
+pub const SCHEMA_VERSION: u32 = STEPS.len() as u32;
+/// "FFND".
+const APPLICATION_ID: u32 = 0x4646_4E44;
+
+/// 0 for an empty file; `None` for another program's database.
+pub(super) fn version(connection: &Connection) -> rusqlite::Result<Option<u32>> {
+    let pragma = |name| connection.pragma_query_value(None, name, |row| row.get::<_, i64>(0));
+    if pragma("application_id")? == i64::from(APPLICATION_ID) {
+        return Ok(u32::try_from(pragma("user_version")?).ok());
+    }
+    let is_empty: bool = connection.query_row("SELECT count(*) = 0 FROM sqlite_schema", [], |row| row.get(0))?;
+    Ok(is_empty.then_some(0))
+}
+
+/// Sets the connection up for durable commits, and brings the schema from `version` to the present one.
+pub(super) fn prepare(connection: &mut Connection, version: u32) -> rusqlite::Result<()> {
+    connection.execute_batch(
+        "PRAGMA journal_mode = WAL;
+         PRAGMA synchronous = FULL;
+         PRAGMA fullfsync = ON;
+         PRAGMA journal_size_limit = 33554432;
+         PRAGMA cache_size = -16384;",
+    )?;
+    if version == SCHEMA_VERSION {
+        return Ok(());
+    }
+    let transaction = connection.transaction()?;
+    for step in STEPS.iter().skip(version as usize) {
+        transaction.execute_batch(step)?;
+    }
+    transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
+    transaction.pragma_update(None, "user_version", SCHEMA_VERSION)?;
+    transaction.commit()
+}
