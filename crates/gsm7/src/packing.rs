@@ -1,0 +1,75 @@
+//! USSD packing of 7-bit characters (TS 23.038 6.1.2.3).
+
+use crate::alphabet::{self, Code, ESCAPE};
+use crate::{Error, MAX_OCTETS, Packed, Text};
+
+const CR: u8 = b'\r';
+
+/// Seven spare bits at the end are filled with CR, since zeros would read as `@`. A CR of the text that would be
+/// taken for such padding is doubled, which means the same as one.
+pub fn pack(text: &str) -> Result<Packed, Error> {
+    let mut packer = Packer::default();
+    for character in text.chars() {
+        match alphabet::code_of(character).ok_or(Error::NotInAlphabet(character))? {
+            Code::Basic(septet) => packer.push(septet)?,
+            Code::Extended(septet) => packer.push(ESCAPE).and_then(|()| packer.push(septet))?,
+        }
+    }
+    if packer.pending_bits == 1 || packer.pending_bits == 0 && text.ends_with('\r') {
+        packer.push(CR)?;
+    }
+    if packer.pending_bits > 0 {
+        packer.flush()?;
+    }
+    Ok(packer.octets)
+}
+
+/// A final CR that ends on an octet boundary is padding, and is removed.
+pub fn unpack(octets: &[u8]) -> Result<Text, Error> {
+    if octets.len() > MAX_OCTETS {
+        return Err(Error::TooLong);
+    }
+    let padded = octets.len().is_multiple_of(7) && octets.last().is_some_and(|last| last >> 1 == CR);
+    let mut septets = septets(octets).take(octets.len() * 8 / 7 - usize::from(padded));
+    let mut text = Text::new();
+    while let Some(septet) = septets.next() {
+        let character = match septet {
+            ESCAPE => alphabet::extended(septets.next().unwrap_or(ESCAPE)),
+            _ => alphabet::basic(septet),
+        };
+        text.try_push(character).map_err(|_| Error::TooLong)?;
+    }
+    Ok(text)
+}
+
+/// Eight septets for each seven octets, or part of seven.
+fn septets(octets: &[u8]) -> impl Iterator<Item = u8> {
+    octets.chunks(7).flat_map(|chunk| {
+        let bits = chunk.iter().rev().fold(0, |bits, octet| bits << 8 | u64::from(*octet));
+        (0..8).map(move |index| (bits >> (7 * index)) as u8 & 0x7F)
+    })
+}
+
+#[derive(Default)]
+struct Packer {
+    octets: Packed,
+    pending: u16,
+    pending_bits: u8,
+}
+
+impl Packer {
+    #[inline]
+    fn push(&mut self, septet: u8) -> Result<(), Error> {
+        self.pending |= u16::from(septet) << self.pending_bits;
+        self.pending_bits += 7;
+        if self.pending_bits >= 8 { self.flush() } else { Ok(()) }
+    }
+
+    #[inline]
+    fn flush(&mut self) -> Result<(), Error> {
+        self.octets.try_push(self.pending as u8).map_err(|_| Error::TooLong)?;
+        self.pending >>= 8;
+        self.pending_bits = self.pending_bits.saturating_sub(8);
+        Ok(())
+    }
+}
