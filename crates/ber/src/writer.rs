@@ -3,6 +3,9 @@ use crate::{ObjectId, Tag};
 
 /// Appends elements, each with the shortest definite length.
 pub trait Writer {
+    /// A primitive element whose contents are what `contents` appends.
+    fn put_primitive_with(&mut self, tag: Tag, contents: impl FnOnce(&mut Self));
+
     fn put_primitive(&mut self, tag: Tag, contents: &[u8]);
 
     /// An element whose contents are what `children` appends.
@@ -22,10 +25,15 @@ pub trait Writer {
 
 impl Writer for Vec<u8> {
     #[inline]
-    fn put_primitive(&mut self, tag: Tag, contents: &[u8]) {
+    fn put_primitive_with(&mut self, tag: Tag, contents: impl FnOnce(&mut Self)) {
         let start = open(self, tag, 0);
-        self.extend_from_slice(contents);
+        contents(self);
         close(self, start);
+    }
+
+    #[inline]
+    fn put_primitive(&mut self, tag: Tag, contents: &[u8]) {
+        self.put_primitive_with(tag, |out| out.extend_from_slice(contents));
     }
 
     #[inline]
