@@ -1,0 +1,74 @@
+//! Operators' tables: read as people and spreadsheets save them, and written so that they read back the same.
+//!
+//! Reading and writing take seconds for a large table, so an async caller runs them on a blocking thread.
+
+mod error;
+mod export;
+mod field;
+mod guard;
+pub mod limits;
+mod numbers;
+mod sheet;
+mod subscribers;
+
+use std::fmt;
+use std::str::FromStr;
+
+use ffn_eirene::provision::RowObjection;
+
+pub use error::{Problem, TableError};
+pub use export::{ExportError, Format, write_sheet};
+pub use numbers::{read_numbers, write_numbers};
+pub use subscribers::{read_subscribers, write_subscribers};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Subscribers,
+    Numbers,
+}
+
+impl Kind {
+    pub const ALL: [Self; 2] = [Self::Subscribers, Self::Numbers];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Subscribers => "subscribers",
+            Self::Numbers => "numbers",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("there is no such kind of table; the kinds are {}", Kind::ALL.map(Kind::name).join(", "))]
+pub struct UnknownKind;
+
+impl FromStr for Kind {
+    type Err = UnknownKind;
+
+    fn from_str(text: &str) -> Result<Self, UnknownKind> {
+        Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(text)).ok_or(UnknownKind)
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The rows of a file, each of them valid by itself.
+#[derive(Debug, Clone)]
+pub struct Table<T> {
+    pub rows: Vec<T>,
+    /// The code page that a file which is not Unicode was taken to be in. Only free text depends on the guess.
+    pub guessed_encoding: Option<&'static str>,
+    row_numbers: Vec<u32>,
+}
+
+impl<T> Table<T> {
+    /// Says where in the file the row stands that the store objects to. It still does once `rows` has been taken.
+    pub fn locate(&self, objection: RowObjection) -> TableError {
+        let row = self.row_numbers.get(objection.index).copied().map(u64::from);
+        Problem { row, column: Some(objection.column.to_owned()), cause: objection.objection.to_string() }.into()
+    }
+}

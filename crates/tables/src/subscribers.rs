@@ -1,0 +1,79 @@
+//! The `subscribers` table.
+
+use ffn_eirene::provision::Profile;
+use ffn_eirene::{Imsi, Msisdn, Subscriber};
+
+use crate::field::{self, FORMAT_AS_TEXT};
+use crate::limits::MAX_NAME_CHARS;
+use crate::sheet::{self, Column, Fields, Schema};
+use crate::{ExportError, Format, Kind, Table, TableError, export, guard};
+
+const IMSI: Column = Column::required(0, "imsi");
+const MSISDN: Column = Column::required(1, "msisdn");
+const CLASSES: Column = Column::optional(2, "classes");
+const SUPERVISOR_CLASSES: Column = Column::optional(3, "supervisor_classes");
+const NAME: Column = Column::optional(4, "name");
+const FAX_MSISDN: Column = Column::optional(5, "fax_msisdn");
+const DATA_MSISDN: Column = Column::optional(6, "data_msisdn");
+const K: Column = Column::optional(7, "k");
+const OPC: Column = Column::optional(8, "opc");
+
+const SCHEMA: Schema = Schema {
+    kind: Kind::Subscribers,
+    columns: &[IMSI, MSISDN, CLASSES, SUPERVISOR_CLASSES, NAME, FAX_MSISDN, DATA_MSISDN, K, OPC],
+};
+
+pub fn read_subscribers(file: &[u8]) -> Result<Table<Profile>, TableError> {
+    sheet::read(file, &SCHEMA, &mut profile)
+}
+
+fn profile(fields: &mut Fields<'_>) -> Option<Profile> {
+    let imsi = fields.get(IMSI, |text| field::digits(text, imsi));
+    let msisdn = fields.get(MSISDN, field::phone_number);
+    let classes = fields.get(CLASSES, field::classes).unwrap_or_default();
+    let supervisor_classes = fields.get(SUPERVISOR_CLASSES, field::classes).unwrap_or_default();
+    let name = fields.get(NAME, name).unwrap_or_default();
+    let fax_msisdn = fields.get(FAX_MSISDN, field::phone_number);
+    let data_msisdn = fields.get(DATA_MSISDN, field::phone_number);
+    for key in [K, OPC] {
+        fields.forbid(key, "this node stores no authentication keys; empty or remove the column");
+    }
+    let subscriber = Subscriber { imsi: imsi?, msisdn: msisdn?, fax_msisdn, data_msisdn, classes, supervisor_classes };
+    Some(Profile { subscriber, name })
+}
+
+fn imsi(digits: &str) -> Result<Imsi, String> {
+    // No mobile country code starts with 1, so this is what is left of the test code 001.
+    if digits.len() == 13 && digits.starts_with('1') {
+        return Err(format!("it has lost its leading zeros, as happens in a spreadsheet; {FORMAT_AS_TEXT}"));
+    }
+    digits.parse().map_err(|invalid| format!("{invalid}"))
+}
+
+fn name(text: &str) -> Result<String, String> {
+    let name = guard::remove(text);
+    if name.chars().count() > MAX_NAME_CHARS {
+        return Err(format!("a name has at most {MAX_NAME_CHARS} characters"));
+    }
+    if name.contains('\0') {
+        return Err("a name cannot hold a NUL character".to_owned());
+    }
+    Ok(name.to_owned())
+}
+
+pub fn write_subscribers(format: Format, profiles: impl Iterator<Item = Profile>) -> Result<Vec<u8>, ExportError> {
+    let header = [IMSI, MSISDN, CLASSES, SUPERVISOR_CLASSES, NAME, FAX_MSISDN, DATA_MSISDN].map(|column| column.name);
+    let or_empty = |msisdn: Option<Msisdn>| msisdn.map(|msisdn| msisdn.to_string()).unwrap_or_default();
+    let rows = profiles.map(|Profile { subscriber, name }| {
+        [
+            subscriber.imsi.to_string(),
+            subscriber.msisdn.to_string(),
+            subscriber.classes.to_string(),
+            subscriber.supervisor_classes.to_string(),
+            name,
+            or_empty(subscriber.fax_msisdn),
+            or_empty(subscriber.data_msisdn),
+        ]
+    });
+    export::write(format, Some(SCHEMA.kind), &header, rows)
+}
