@@ -11,6 +11,8 @@ use crate::{Kind, guard};
 const SHEET_ROWS: u32 = (1 << 20) - 1;
 /// Room for 15 digits, and for the longest header.
 const COLUMN_WIDTH: f64 = 20.0;
+/// The built-in number format "Text".
+const TEXT_FORMAT: u8 = 49;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -109,7 +111,7 @@ fn write_xlsx(
     if rows.size_hint().0 > SHEET_ROWS as usize {
         return Err(ExportError::TooManyRows);
     }
-    let text = rust_xlsxwriter::Format::new().set_num_format("@");
+    let text = rust_xlsxwriter::Format::new().set_num_format_index(TEXT_FORMAT);
     let bold = text.clone().set_bold();
     let mut workbook = Workbook::new();
     let sheet = workbook.add_worksheet();

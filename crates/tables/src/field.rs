@@ -30,6 +30,9 @@ pub(crate) fn digits<T, E: Display>(text: &str, parse: impl FnOnce(&str) -> Resu
     if let Some(cause) = damage(text) {
         return Err(cause);
     }
+    if !text.contains(|c: char| c.is_ascii_digit()) {
+        return Err("it has none of the digits 0 to 9; where there is no number, leave the cell empty".to_owned());
+    }
     let kept = without_zero_fraction(text).chars().filter(|&c| !is_blank(c) && !is_hyphen(c));
     let mut room = [0; DIGIT_ROOM];
     let mut length = 0;

@@ -6,7 +6,8 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::SAVE_AS;
-use crate::TableError;
+use super::delimited::line_breaks;
+use crate::{Problem, TableError};
 
 const UTF_16_SAMPLE_BYTES: usize = 4096;
 const CODE_PAGE_SAMPLE_BYTES: usize = 256 * 1024;
@@ -25,13 +26,16 @@ pub(super) fn decode(file: &[u8]) -> Result<Decoded<'_>, TableError> {
     let unicode = marked.or_else(|| unmarked_utf_16(body)).or_else(|| is_mostly_utf_8(body).then_some(UTF_8));
     let encoding = unicode.unwrap_or_else(|| code_page(body));
     let (text, is_malformed) = encoding.decode_without_bom_handling(body);
+    let refuse_at = |mark: char, cause: String| {
+        let before = text.split(mark).next().unwrap_or_default();
+        Err(Problem::in_row(1 + line_breaks(before.as_bytes()), cause).into())
+    };
     if text.contains('\0') {
-        return Err(TableError::of_file(format!("the file is neither xlsx nor text in a known encoding; {SAVE_AS}")));
+        return refuse_at('\0', format!("there is a NUL byte, so the file is neither xlsx nor text; {SAVE_AS}"));
     }
     if is_malformed {
-        let line = 1 + super::delimited::line_breaks(text.split('\u{fffd}').next().unwrap_or_default().as_bytes());
         let cause = format!("the file is {}, but this row is not; save all of it as UTF-8", encoding.name());
-        return Err(crate::Problem::in_row(line, cause).into());
+        return refuse_at(char::REPLACEMENT_CHARACTER, cause);
     }
     Ok(Decoded { text, guessed: unicode.is_none().then(|| encoding.name()) })
 }

@@ -1,0 +1,34 @@
+//! Files and expectations that the tests share.
+
+use ffn_eirene::provision::Profile;
+use ffn_eirene::{Lengths, Network, Networks, Subscriber};
+use ffn_tables::read_subscribers;
+
+pub(crate) const KEY: &str = "00112233445566778899aabbccddeeff";
+
+pub(crate) fn networks() -> Networks {
+    let code = "049".parse().unwrap();
+    Networks::new(
+        Network { code, prefixes: vec![], point_codes: vec![], ffn: None, lengths: Lengths::default() },
+        vec![],
+    )
+}
+
+pub(crate) fn profile(serial: u32, classes: &str, name: &str) -> Profile {
+    let (imsi, msisdn) = (format!("2621000000{serial:05}"), format!("49183580{serial:05}"));
+    let subscriber = Subscriber::new(imsi.parse().unwrap(), msisdn.parse().unwrap(), classes.parse().unwrap());
+    Profile { subscriber, name: name.to_owned() }
+}
+
+#[track_caller]
+pub(crate) fn rows(file: impl AsRef<[u8]>) -> Vec<Profile> {
+    read_subscribers(file.as_ref()).unwrap().rows
+}
+
+/// The message has all of `parts`, and nothing of [`KEY`].
+#[track_caller]
+pub(crate) fn assert_refused(file: impl AsRef<[u8]>, parts: &[&str]) {
+    let message = read_subscribers(file.as_ref()).unwrap_err().to_string();
+    assert!(parts.iter().all(|part| message.contains(part)), "{parts:?} are not all in: {message}");
+    assert!(!message.contains("44556677"), "{message}");
+}

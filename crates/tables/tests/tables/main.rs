@@ -1,0 +1,10 @@
+//! The crate through its public functions.
+
+#![cfg(test)]
+
+mod common;
+mod csv_forms;
+mod csv_refusals;
+mod exports;
+mod properties;
+mod workbooks;
