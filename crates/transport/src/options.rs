@@ -149,7 +149,8 @@ impl Default for Timers {
     fn default() -> Self {
         Self {
             rto_initial: Duration::from_millis(300),
-            rto_min: Duration::from_millis(150),
+            // Above the 200 ms by which most peers delay an acknowledgement.
+            rto_min: Duration::from_millis(250),
             rto_max: Duration::from_secs(1),
             heartbeat_interval: Duration::from_secs(1),
             path_max_retransmits: 2,

@@ -31,7 +31,7 @@ fn an_invalid_option_is_named() {
     assert!(complaint(|options| options.timers.rto_max = Duration::MAX).starts_with("rto_max"));
     assert!(complaint(|options| options.timers.heartbeat_interval = Duration::ZERO).starts_with("heartbeat_interval"));
     assert!(complaint(|options| options.timers.path_max_retransmits = 6).starts_with("path_max_retransmits"));
-    assert!(complaint(|options| options.timers.sack_delay = Duration::from_millis(200)).starts_with("sack_delay"));
+    assert!(complaint(|options| options.timers.sack_delay = Duration::from_millis(400)).starts_with("sack_delay"));
     assert!(complaint(|options| options.sctp_ports.peer = Some(2905)).contains("sctp-udp"));
     assert!(complaint(|options| options.bind = vec![([0; 4], 1).into(), ([0; 4], 2).into()]).contains("same port"));
 }

@@ -142,6 +142,7 @@ impl Session {
         }
         let screened = self.screen(packet, genuine);
         self.drive(source, |socket| socket.handle_input(screened.as_deref().unwrap_or(packet.octets)));
+        wake(&mut self.writer);
     }
 
     /// The packet without the DATA that we cannot take, if it has any.
@@ -284,7 +285,6 @@ impl Session {
                 SocketEvent::OnAborted(ErrorKind::TooManyRetries, _) => self.finish(|| Error::Lost),
                 SocketEvent::OnAborted(..) => self.finish(|| Error::Aborted),
                 SocketEvent::OnConnectionRestarted() => {
-                    self.window = Window::default();
                     self.finish(|| Error::Restarted);
                     self.engine.socket.close();
                 }
@@ -292,7 +292,6 @@ impl Session {
                 _ => {}
             }
         }
-        wake(&mut self.writer);
     }
 
     fn establish(&mut self) {

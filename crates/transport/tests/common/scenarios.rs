@@ -1,3 +1,4 @@
+use std::future::poll_fn;
 use std::time::Duration;
 
 use ffn_transport::{Error, Kind, Listener, MAX_MESSAGE, Options, connect};
@@ -49,7 +50,13 @@ pub(crate) async fn a_peer_that_does_not_read_holds_the_sender_back_and_loses_no
             Err(_) => break,
         }
     }
-    assert!(!client.outbox.is_empty());
+    let mut polls = 0;
+    let blocked = poll_fn(|cx| {
+        polls += 1;
+        client.association.poll_send(cx, &mut client.outbox)
+    });
+    let _ = timeout(Duration::from_millis(200), blocked).await;
+    assert!(polls < 100, "a blocked sender was woken {polls} times");
     server.send(0, &message(0, 8)).await;
     assert_eq!(client.receive().await.unwrap().1, message(0, 8));
 
