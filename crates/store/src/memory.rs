@@ -6,7 +6,7 @@ use ffn_eirene::{
     Directory, FunctionCode, FunctionalNumber, Imsi, Location, Msisdn, Notification, NumberRange, Registration, Root,
     Subscriber,
 };
-use parking_lot::RwLock;
+use parking_lot::{Mutex, RwLock};
 use tokio::sync::Notify;
 
 use crate::sharded::{Shards, Table};
@@ -30,7 +30,8 @@ pub struct Memory {
     pub(crate) notifications: Table<(FunctionalNumber, Msisdn), Notification>,
     pub(crate) function_lists: Table<Root, Vec<FunctionCode>>,
     pub(crate) barred: RwLock<Vec<NumberRange>>,
-    pub(crate) notification_raised: Notify,
+    raised: Mutex<Vec<Notification>>,
+    any_raised: Notify,
 }
 
 impl Memory {
@@ -44,7 +45,8 @@ impl Memory {
             notifications: Table::default(),
             function_lists: Table::default(),
             barred: RwLock::default(),
-            notification_raised: Notify::new(),
+            raised: Mutex::default(),
+            any_raised: Notify::new(),
         }
     }
 
@@ -108,9 +110,18 @@ impl Memory {
         pending
     }
 
-    /// Ends when a notification has been raised since this last ended. It serves one waiter.
-    pub async fn notification_raised(&self) {
-        self.notification_raised.notified().await;
+    /// Each notification once: first those found at the start, then those raised since. For one caller; cancel-safe.
+    pub async fn next_notifications(&self) -> Vec<Notification> {
+        self.any_raised.notified().await;
+        std::mem::take(&mut self.raised.lock())
+    }
+
+    pub(crate) fn set_notification(&self, key: (FunctionalNumber, Msisdn), new: Option<Notification>) {
+        let old = self.notifications.set(key, new);
+        if let Some(new) = new.filter(|new| old.is_none_or(|old| old.sequence != new.sequence)) {
+            self.raised.lock().push(new);
+            self.any_raised.notify_one();
+        }
     }
 
     pub fn barred_ranges(&self) -> Vec<NumberRange> {

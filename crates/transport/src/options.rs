@@ -3,6 +3,8 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::str::FromStr;
 use std::time::Duration;
 
+use socket2::{Domain, Protocol, Socket, Type};
+
 use crate::{Error, kernel};
 
 /// The transport that the operator asks for.
@@ -102,6 +104,16 @@ impl Options {
             connect_timeout: Duration::from_secs(2),
             sctp_ports: SctpPorts::default(),
         }
+    }
+
+    /// What would carry an association on this host, or what to do if nothing can.
+    pub fn carrier(&self) -> Result<Carrier, Error> {
+        self.validate()?;
+        let carrier = self.kind.carrier()?;
+        if carrier == Carrier::UserSctpOnIp {
+            Socket::new(Domain::IPV4, Type::RAW, Some(Protocol::SCTP)).map_err(Error::SctpUnavailable)?;
+        }
+        Ok(carrier)
     }
 
     pub fn validate(&self) -> Result<(), Error> {

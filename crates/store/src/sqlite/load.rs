@@ -41,7 +41,7 @@ pub(super) fn load(connection: &Connection) -> Result<(Memory, Sequences)> {
                 sequence: row.get(4)?,
                 failed_attempts: row.get(5)?,
             };
-            memory.notifications.set((notification.number, notification.mobile), Some(notification));
+            memory.set_notification((notification.number, notification.mobile), Some(notification));
             Ok(())
         },
     )?;

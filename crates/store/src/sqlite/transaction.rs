@@ -123,9 +123,8 @@ impl<'a> Transaction<'a> {
         for (number, registration) in self.registrations.into_changes() {
             self.memory.set_registration(number, registration);
         }
-        self.notifications.publish();
-        if self.notification_count.is_some() {
-            self.memory.notification_raised.notify_one();
+        for (key, notification) in self.notifications.into_changes() {
+            self.memory.set_notification(key, notification);
         }
         Ok(self.entries)
     }

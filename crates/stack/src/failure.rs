@@ -1,0 +1,44 @@
+//! Why a dialogue or an operation gave no result.
+
+use ffn_sccp::ReturnCause;
+use ffn_tcap::{Code, ContextName, Problem, ProviderAbort, UsageError};
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Failure {
+    #[error("the peer answered with the error {}", ffn_map::ErrorCode::of(*code).map_or(code.to_string(), |name| name.to_string()))]
+    Error { code: Code, parameter: Vec<u8> },
+    #[error("the operation was rejected: {0}")]
+    Rejected(Problem),
+    #[error("no answer came in time")]
+    Timeout,
+    #[error("the peer ended the dialogue without an answer")]
+    Ended,
+    /// `offered` is the context that the peer would serve instead.
+    #[error("the peer refused the dialogue")]
+    Refused { offered: Option<ContextName> },
+    #[error("the peer aborted the dialogue")]
+    UserAbort,
+    #[error("TCAP aborted the dialogue: {0}")]
+    ProviderAbort(ProviderAbort),
+    #[error("the network returned the message: {0}")]
+    Returned(ReturnCause),
+    #[error("the destination belongs to no configured network")]
+    UnknownNetwork,
+    #[error("the message is too long for SCCP")]
+    TooLong,
+    #[error("no link in service reaches the destination")]
+    Unreachable,
+    #[error("too many dialogues are open")]
+    Overload,
+    #[error("the node is stopping")]
+    Stopping,
+    #[error(transparent)]
+    Misuse(UsageError),
+}
+
+impl Failure {
+    /// Whether the fault is this node's and will pass, so that the attempt says nothing about the peer.
+    pub fn is_local(&self) -> bool {
+        matches!(self, Self::Unreachable | Self::Overload | Self::Stopping)
+    }
+}
