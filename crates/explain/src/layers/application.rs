@@ -107,7 +107,7 @@ impl Dialogues {
             Some(_) => self.0.get(&key).copied(),
             None => self.0.remove(&key),
         });
-        let application = context.as_ref().map(Application::of_context).or(subsystems.application()).or(remembered);
+        let application = context.as_ref().map(Application::of_context).or(remembered).or(subsystems.application());
         if self.0.len() >= MAX_TRANSACTIONS {
             self.0.clear();
         }

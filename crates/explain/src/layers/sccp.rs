@@ -128,7 +128,7 @@ fn describe(message: &Message<'_>, out: &mut Explanation) -> Fields {
             fields.text("return_cause", cause);
             out.mention(format_args!("({cause})"));
         }
-        None => fields.text("class", message.class),
+        None => fields.text("handling", message.class),
     }
     fields.text("called", message.called);
     fields.text("calling", message.calling);
