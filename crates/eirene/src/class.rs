@@ -48,7 +48,7 @@ impl fmt::Display for Classes {
 }
 
 /// Decides which of a subscriber's numbers a function is registered to.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
 #[strum(serialize_all = "snake_case")]
 pub enum BasicService {
     #[default]

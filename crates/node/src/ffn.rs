@@ -1,0 +1,58 @@
+//! The role `ffn`: FMf, for this node's HLR and for others.
+
+use std::rc::Rc;
+
+use ffn_eirene::Msisdn;
+use ffn_eirene::fmf::{Order, SubscriptionChanged};
+use ffn_map::ErrorCode;
+use ffn_map::ussd::UssdArg;
+
+use crate::Service;
+use crate::call::Reply;
+use crate::ussd::{Asked, Parsed, answer};
+
+impl Service {
+    /// A request that another node's HLR has checked.
+    pub(crate) fn follow_me_from_hlr(
+        self: &Rc<Self>,
+        asked: Asked<'_>,
+        argument: &UssdArg,
+        parsed: Parsed<'_>,
+    ) -> Reply {
+        let settings = self.settings.borrow();
+        let initiator = argument.msisdn.map(|address| Msisdn::new(address.digits));
+        let asked = Asked { msisdn: initiator.and_then(Result::ok), ..asked };
+        let fail = |code, why: &dyn std::fmt::Display| self.fail(asked, code, why).into();
+        let (initiator, request) = match (initiator, parsed) {
+            _ if !settings.roles.ffn => return fail(ErrorCode::UnexpectedDataValue, &"this node is no FFN"),
+            (_, Err(unserved)) => return fail(unserved.code(), &unserved),
+            (None, _) => return fail(ErrorCode::DataMissing, &"the HLR named no initiator in msisdn"),
+            (Some(Err(bad)), _) => return fail(ErrorCode::UnexpectedDataValue, &format_args!("the initiator: {bad}")),
+            (Some(Ok(initiator)), Ok(request)) => (initiator, request),
+        };
+        match Order::from_hlr(&settings.rules, self.store.memory(), asked.via, initiator, request) {
+            Ok(order) => self.carry_out(asked, order),
+            Err(refusal) => self.refuse(asked, refusal).into(),
+        }
+    }
+
+    /// Answers an interrogation at once, and anything else when it is on stable storage.
+    #[inline]
+    pub(crate) fn carry_out(self: &Rc<Self>, asked: Asked<'_>, order: Order) -> Reply {
+        if let Some(found) = order.interrogate(self.store.memory()) {
+            return answer(&found, &self.settings.borrow().rules.bulk).into();
+        }
+        let (service, settings, text) = (Rc::clone(self), self.settings(), asked.text.to_owned());
+        let asked = Asked { text: "", msisdn: Some(order.initiator), via: asked.via, imsi: asked.imsi };
+        Reply::later(async move {
+            let (asked, in_force) = (Asked { text: &text, ..asked }, settings.clone());
+            match service.store.commit(asked.actor(), move |ledger| order.execute(&in_force.rules, ledger)).await {
+                Ok(Ok(done)) => answer(&done, &settings.rules.bulk),
+                Ok(Err(SubscriptionChanged)) => {
+                    service.fail(asked, ErrorCode::SystemFailure, "the subscription was changed at the same moment")
+                }
+                Err(fault) => service.fail(asked, ErrorCode::SystemFailure, fault),
+            }
+        })
+    }
+}

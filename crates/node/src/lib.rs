@@ -1,0 +1,103 @@
+//! The node's roles. They turn MAP dialogues into calls of `ffn-eirene`, and its answers back into MAP.
+
+mod call;
+mod dispatch;
+mod ffn;
+mod hlr;
+pub mod housekeeping;
+mod metrics;
+mod notifier;
+mod rate;
+mod routing;
+mod settings;
+mod ussd;
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use ffn_eirene::Location;
+use ffn_stack::{Peer, Stack, StartError};
+use ffn_store::Store;
+use tokio::sync::watch;
+
+pub use metrics::{LATENCY_BOUNDS, Latency, Metrics, Task};
+pub use settings::{Roles, Settings};
+
+/// A stand-alone FFN behaves as an HLR (TS 29.002 6.1.2), so both roles have this subsystem number.
+pub const HLR_SSN: u8 = 6;
+const VLR_SSN: u8 = 7;
+
+/// The service on top of the stack. It lives on the signalling thread.
+struct Service {
+    settings: RefCell<Arc<Settings>>,
+    store: Store,
+    metrics: Arc<Metrics>,
+    rates: RefCell<rate::Limiter>,
+    /// Reused for the components of each answer.
+    scratch: Cell<Vec<u8>>,
+}
+
+impl Service {
+    fn settings(&self) -> Arc<Settings> {
+        Arc::clone(&self.settings.borrow())
+    }
+}
+
+/// A running node.
+pub struct Node {
+    service: Rc<Service>,
+    stack: Stack,
+    settings: watch::Sender<Arc<Settings>>,
+    notifier: tokio::task::JoinHandle<()>,
+}
+
+impl Node {
+    /// Must be called in a tokio `LocalSet`. [`housekeeping::run`] is for the caller to start, on another thread.
+    pub fn start(settings: Settings, signalling: ffn_stack::Config, store: Store) -> Result<Self, StartError> {
+        let settings = Arc::new(settings);
+        let service = Rc::new(Service {
+            settings: RefCell::new(Arc::clone(&settings)),
+            store,
+            metrics: Arc::default(),
+            rates: RefCell::default(),
+            scratch: Cell::default(),
+        });
+        let stack = Stack::start(signalling, service.clone())?;
+        let notifier = tokio::task::spawn_local(notifier::run(Rc::clone(&service), stack.clone()));
+        Ok(Self { service, stack, settings: watch::Sender::new(settings), notifier })
+    }
+
+    /// Requests that are under way finish under the settings with which they began.
+    pub fn reconfigure(&self, settings: Settings, signalling: ffn_stack::Config) -> Result<(), StartError> {
+        self.stack.reconfigure(signalling)?;
+        let settings = Arc::new(settings);
+        self.service.settings.replace(Arc::clone(&settings));
+        self.settings.send_replace(settings);
+        Ok(())
+    }
+
+    pub fn settings(&self) -> watch::Receiver<Arc<Settings>> {
+        self.settings.subscribe()
+    }
+
+    pub fn monitor(&self) -> Arc<ffn_stack::Monitor> {
+        Arc::clone(self.stack.monitor())
+    }
+
+    pub fn metrics(&self) -> Arc<Metrics> {
+        Arc::clone(&self.service.metrics)
+    }
+
+    /// Lets the open dialogues finish, and closes the links.
+    pub async fn shut_down(self) {
+        self.stack.shut_down(self.service.settings().answer_timeout + std::time::Duration::from_secs(1)).await;
+        self.notifier.abort();
+    }
+}
+
+/// A global title says more than a point code, which may be that of the last STP.
+#[inline]
+fn location_of(peer: &Peer) -> Option<Location> {
+    peer.title().map(Location::Title).or_else(|| peer.point_code().map(|code| Location::PointCode(code.value())))
+}
