@@ -1,0 +1,118 @@
+//! Tables on their way in.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Json;
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::State;
+use axum::http::StatusCode;
+use ffn_eirene::provision::{self, Decision, RowObjection, Summary};
+use ffn_eirene::{Actor, Ledger};
+use ffn_tables::limits::MAX_FILE_BYTES;
+use ffn_tables::{Kind, Table};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::access::Caller;
+use crate::extract::{Path, Query};
+use crate::{Api, Problem, Role, blocking};
+
+/// A client that stalls must not keep its turn for ever.
+const UPLOAD_TIME: Duration = Duration::from_secs(600);
+
+#[derive(Debug, Default, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields, default)]
+#[into_params(parameter_in = Query)]
+pub(crate) struct Options {
+    /// Check the table and count what it would do, but change nothing.
+    dry_run: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct Imported {
+    pub kind: String,
+    pub dry_run: bool,
+    pub rows: usize,
+    pub added: usize,
+    pub changed: usize,
+    pub unchanged: usize,
+    /// Registrations that lost their subscription, or went to another holder.
+    pub registrations_removed: usize,
+    /// The code page that was assumed for a file that is not Unicode.
+    pub guessed_encoding: Option<String>,
+}
+
+/// Import a table, all or nothing
+///
+/// Subscribers need the role admin, numbers the role operator.
+#[utoipa::path(post, path = "/api/v1/import/{kind}", tag = "tables",
+    params(("kind" = String, Path, description = "`subscribers` or `numbers`"), Options),
+    request_body(description = "A CSV or xlsx file", content_type = "application/octet-stream"),
+    responses((status = 200, description = "What it did", body = Imported)))]
+pub(crate) async fn import(
+    State(api): State<Api>,
+    caller: Caller,
+    Path(kind): Path<String>,
+    Query(Options { dry_run }): Query<Options>,
+    body: Body,
+) -> Result<Json<Imported>, Problem> {
+    let kind: Kind = kind.parse().map_err(Problem::not_found)?;
+    let actor = caller.needs(if kind == Kind::Subscribers { Role::Admin } else { Role::Operator })?;
+    let turn = Arc::clone(&api.0.table_turn).acquire_owned().await.map_err(Problem::internal)?;
+    let file = read_file(body).await?;
+    // A task of its own, so that the turn lasts as long as the work even if the client leaves.
+    let imported = tokio::spawn(async move {
+        let (_turn, settings) = (turn, api.settings());
+        let job = Job { api, actor, kind, dry_run };
+        match kind {
+            Kind::Subscribers => {
+                let table = blocking(move || ffn_tables::read_subscribers(&file)).await??;
+                job.store(table, move |ledger, rows| provision::import_subscribers(ledger, &settings.rules, rows)).await
+            }
+            Kind::Numbers => {
+                let table = blocking(move || ffn_tables::read_numbers(&file, &settings.rules.networks)).await??;
+                job.store(table, provision::import_numbers).await
+            }
+        }
+    });
+    imported.await.map_err(Problem::internal)?.map(Json)
+}
+
+async fn read_file(body: Body) -> Result<Bytes, Problem> {
+    let limit = format!("a table may have at most {} MiB", MAX_FILE_BYTES >> 20);
+    if body.size_hint().lower() > MAX_FILE_BYTES as u64 {
+        return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, limit));
+    }
+    match tokio::time::timeout(UPLOAD_TIME, axum::body::to_bytes(body, MAX_FILE_BYTES)).await {
+        Ok(Ok(file)) => Ok(file),
+        Ok(Err(error)) => Err(Problem::new(StatusCode::BAD_REQUEST, format_args!("{error} ({limit})"))),
+        Err(_) => Err(Problem::new(StatusCode::REQUEST_TIMEOUT, "the upload took too long")),
+    }
+}
+
+struct Job {
+    api: Api,
+    actor: Actor,
+    kind: Kind,
+    dry_run: bool,
+}
+
+impl Job {
+    async fn store<T: Send + 'static>(
+        self,
+        mut table: Table<T>,
+        apply: impl FnOnce(&mut dyn Ledger, &[T]) -> Decision<Summary, RowObjection> + Send + 'static,
+    ) -> Result<Imported, Problem> {
+        let Self { api, actor, kind, dry_run } = self;
+        let taken = std::mem::take(&mut table.rows);
+        let rows = taken.len();
+        let change = move |ledger: &mut dyn Ledger| apply(ledger, &taken);
+        let stored = if dry_run { api.store().rehearse(actor, change) } else { api.store().commit(actor, change) };
+        let Summary { added, changed, unchanged, registrations_removed } =
+            stored.await?.map_err(|objection| table.locate(objection))?;
+        tracing::info!(%kind, dry_run, added, changed, unchanged, registrations_removed, "imported a table");
+        let (kind, guessed_encoding) = (kind.to_string(), table.guessed_encoding.map(str::to_owned));
+        Ok(Imported { kind, dry_run, rows, added, changed, unchanged, registrations_removed, guessed_encoding })
+    }
+}

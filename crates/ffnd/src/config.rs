@@ -1,0 +1,145 @@
+//! The configuration file: its keys, their checks, and what they become. docs/configuration.md describes each key.
+
+mod api;
+mod follow_me;
+mod link;
+mod network;
+mod node;
+mod source;
+mod value;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::Deserialize;
+
+pub(crate) use api::{ApiConfig, MissingToken, Secrets, read_token};
+pub(crate) use source::Error;
+use source::{Fault, Source, require};
+use value::{Choice, OrOff, Span};
+
+use crate::logging;
+
+pub(crate) const DEFAULT_PATH: &str = "/etc/ffnd/ffnd.toml";
+/// A year's timetable, and time for an inquiry into its last day.
+const DEFAULT_RETENTION: Duration = Duration::from_secs(400 * 24 * 3600);
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    node: node::Section,
+    #[serde(default)]
+    link: Vec<link::Section>,
+    #[serde(default)]
+    route: Vec<link::Route>,
+    #[serde(default)]
+    network: Vec<network::Section>,
+    #[serde(default)]
+    follow_me: follow_me::Section,
+    #[serde(default)]
+    store: StoreSection,
+    #[serde(default)]
+    history: HistorySection,
+    #[serde(default)]
+    api: api::Section,
+    #[serde(default)]
+    log: LogSection,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoreSection {
+    path: Option<PathBuf>,
+    url: Option<serde::de::IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct HistorySection {
+    retention: Option<OrOff<Span>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct LogSection {
+    level: Option<Choice<logging::Level>>,
+    format: Option<Choice<logging::Format>>,
+}
+
+pub(crate) struct Config {
+    pub(crate) settings: ffn_node::Settings,
+    pub(crate) signalling: ffn_stack::Config,
+    pub(crate) store: PathBuf,
+    pub(crate) api: ApiConfig,
+    pub(crate) log_level: logging::Level,
+    pub(crate) log_format: logging::Format,
+    source: Source,
+}
+
+impl Config {
+    pub(crate) fn load(path: &Path) -> Result<Self, Error> {
+        Self::from_source(Source::read(path)?)
+    }
+
+    fn from_source(source: Source) -> Result<Self, Error> {
+        Self::build(source.parse()?, source.clone()).map_err(|fault| source.locate(fault))
+    }
+
+    fn build(file: File, source: Source) -> Result<Self, Fault> {
+        let mut signalling = file.node.signalling()?;
+        signalling.links = link::links(&file.link, signalling.point_code)?;
+        signalling.routes = link::routes(&file.route)?;
+        let roles = file.node.roles()?;
+        let networks = network::build(&file.network, &file.node, roles)?;
+        let history_retention = file.history.retention.map_or(Some(DEFAULT_RETENTION), |it| it.0.map(|span| span.0));
+        let settings = ffn_node::Settings {
+            roles,
+            rules: file.follow_me.rules(networks.networks)?,
+            global_title: signalling.global_title,
+            dummy_imsi: file.node.dummy_imsi.map_or(networks.dummy_imsi, |imsi| imsi.0),
+            answer_timeout: file.follow_me.answer_timeout()?,
+            notify_retry: file.follow_me.notify_retry()?,
+            notify_attempts: file.follow_me.notify_attempts()?,
+            max_rates: networks.max_rates,
+            history_retention,
+        };
+        require(file.store.url.is_none(), "store.url", "this version stores only in a file: use path instead")?;
+        let store = file.store.path.unwrap_or_else(|| "ffnd.db".into());
+        require(store.file_name().is_some(), "store.path", "name a file, such as \"ffnd.db\"")?;
+        Ok(Self {
+            settings,
+            signalling,
+            store: source.resolve(&store),
+            api: file.api.build(&source)?,
+            log_level: file.log.level.map(|level| level.0).unwrap_or_default(),
+            log_format: file.log.format.map(|format| format.0).unwrap_or_default(),
+            source,
+        })
+    }
+
+    /// Reads the files that hold secrets, which a client of the API has no need or right to.
+    pub(crate) fn load_secrets(&self, missing: MissingToken) -> Result<Secrets, Error> {
+        self.api.load_secrets(missing).map_err(|fault| self.source.locate(fault))
+    }
+
+    /// Refuses a change that only a restart can make.
+    pub(crate) fn check_replaces(&self, running: &Self) -> Result<(), Error> {
+        let fixed = [
+            ("node.point_code", self.signalling.point_code == running.signalling.point_code),
+            ("node.max_dialogues", self.signalling.max_dialogues == running.signalling.max_dialogues),
+            ("node.international_code", self.home_code() == running.home_code()),
+            ("store.path", self.store == running.store),
+            ("api.listen", self.api.listen == running.api.listen),
+            ("log.format", self.log_format == running.log_format),
+        ];
+        let mend = "this cannot change while the node runs: restart it, or put the old value back";
+        fixed.iter().try_for_each(|(key, same)| require(*same, key, mend)).map_err(|fault| self.source.locate(fault))
+    }
+
+    fn home_code(&self) -> ffn_eirene::InternationalCode {
+        self.settings.rules.networks.home().code
+    }
+}
+
+#[cfg(test)]
+mod tests;

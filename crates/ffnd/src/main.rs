@@ -1,0 +1,86 @@
+//! `ffnd`: functional addressing for GSM-R. This crate is the command line, the configuration and the wiring.
+
+mod client;
+mod config;
+mod daemon;
+mod logging;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+/// Functional addressing for GSM-R: the Follow Me Function Node, and the HLR's share of Follow Me
+#[derive(Parser)]
+#[command(name = "ffnd", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the node. SIGTERM drains and stops it, SIGHUP reloads the configuration
+    Run(ConfigFile),
+    /// Check a configuration file, and the files that it names
+    Check(ConfigFile),
+    #[command(flatten)]
+    Operate(client::Verb),
+    /// Explain signalling messages, layer by layer
+    Decode {
+        /// Hexadecimal octets, a pcap or pcapng file, a text file of hexadecimal octets, or - for standard input
+        input: String,
+        /// The outermost layer of hexadecimal input: m3ua, sccp or tcap [default: guessed]
+        #[arg(long)]
+        layer: Option<ffn_explain::Layer>,
+        /// Print one JSON object for each message
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Args)]
+struct ConfigFile {
+    /// The node's configuration
+    #[arg(long, short, value_name = "FILE", env = "FFND_CONFIG", default_value = config::DEFAULT_PATH)]
+    config: PathBuf,
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever read the output has seen enough, as `head` does.
+        Err(error) if error.chain().filter_map(|it| it.downcast_ref::<io::Error>()).any(is_broken_pipe) => {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            // With standard error gone too, the exit status is all that is left.
+            writeln!(io::stderr(), "ffnd: {error:#}").ok();
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn is_broken_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
+}
+
+fn run(command: Command) -> anyhow::Result<()> {
+    match command {
+        Command::Run(file) => daemon::run(&file.config),
+        Command::Check(file) => check(&file.config),
+        Command::Operate(verb) => verb.run(),
+        Command::Decode { input, layer, json } => {
+            Ok(ffn_explain::decode(&input, layer, json, &mut io::stdout().lock())?)
+        }
+    }
+}
+
+fn check(path: &std::path::Path) -> anyhow::Result<()> {
+    let config = config::Config::load(path)?;
+    for warning in config.load_secrets(config::MissingToken::Leave)?.warnings {
+        writeln!(io::stderr(), "warning: {warning}")?;
+    }
+    Ok(writeln!(io::stdout(), "{} is valid", path.display())?)
+}
