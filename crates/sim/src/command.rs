@@ -1,0 +1,46 @@
+//! `ffnd sim`.
+
+mod ask;
+mod link;
+mod output;
+mod radio;
+mod stp;
+mod traffic;
+mod value;
+
+use crate::{Error, runtime};
+
+/// The network side as a tool. The defaults fit a node with point code 100 and global title 4918350000001.
+#[derive(Debug, clap::Args)]
+pub struct Command {
+    #[command(subcommand)]
+    tool: Tool,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Tool {
+    /// Run an STP that translates global titles, until Ctrl-C
+    Stp(stp::Arguments),
+    /// Send one USSD string to a node, and print the answer
+    Ussd(ask::Ussd),
+    /// Ask a node where a call goes, as a gateway MSC does
+    Call(ask::Call),
+    /// Play a cab radio or a handheld, with commands from standard input
+    Radio(radio::Arguments),
+    /// Register and call fresh numbers for a while, and check that none is lost
+    Traffic(traffic::Arguments),
+}
+
+impl Command {
+    pub fn run(self) -> Result<(), Error> {
+        runtime::block_on(async {
+            match self.tool {
+                Tool::Stp(tool) => tool.run().await,
+                Tool::Ussd(tool) => tool.run().await,
+                Tool::Call(tool) => tool.run().await,
+                Tool::Radio(tool) => tool.run().await,
+                Tool::Traffic(tool) => tool.run().await,
+            }
+        })
+    }
+}

@@ -1,0 +1,160 @@
+//! `ffnd sim radio`.
+
+mod script;
+
+use std::io::{self, IsTerminal};
+use std::time::Duration;
+
+use clap::error::ErrorKind;
+use ffn_digits::Digits;
+use ffn_eirene::{Imsi, Msisdn};
+use serde_json::json;
+
+use self::script::Order;
+use super::link::Link;
+use super::output::{Output, exchange_json, unanswered};
+use super::value;
+use crate::radio::{Kind, Notified, RadioConfig};
+use crate::runtime::remark;
+use crate::{Error, Exchange, Radio};
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = Order::help())]
+pub(super) struct Arguments {
+    /// The SIM's IMSI
+    #[arg(long)]
+    imsi: Imsi,
+    /// The radio's own number, with which it compares the holder in an interrogation
+    #[arg(long, value_parser = value::msisdn)]
+    msisdn: Msisdn,
+    /// Follow the rules for a handheld, and not those for a cab radio
+    #[arg(long)]
+    handheld: bool,
+    /// Address the HLR by an E.214 title made from the IMSI, such as 26210=491835
+    #[arg(long, value_name = "MCCMNC=CCNDC", value_parser = value::mobile_title)]
+    e214: Option<(Digits, Digits)>,
+    #[command(flatten)]
+    link: Link,
+}
+
+impl Arguments {
+    pub(super) async fn run(self) -> Result<(), Error> {
+        let Self { imsi, msisdn, handheld, e214, link } = self;
+        let kind = if handheld { Kind::Handheld } else { Kind::Cab };
+        let config = RadioConfig { kind, ..RadioConfig::cab(imsi, msisdn, link.hlr_of(imsi, e214)?) };
+        link.with_switch(async |switch| {
+            Console { radio: Radio::new(switch, config), output: &link.output, unawaited: 0 }.run().await
+        })
+        .await
+    }
+}
+
+struct Console<'a> {
+    radio: Radio,
+    output: &'a Output,
+    /// Notifications that were printed, but that no `wait-for-notification` has claimed.
+    unawaited: usize,
+}
+
+impl Console<'_> {
+    /// A script stops at the first line that fails. At a terminal, the user can try again.
+    async fn run(mut self) -> Result<(), Error> {
+        let (mut lines, interactive) = (script::lines(), io::stdin().is_terminal());
+        self.output.print("ready", &json!({"event": "ready"}))?;
+        for line_number in 1_u64.. {
+            let Some(line) = self.listening(lines.recv()).await? else { break };
+            let result = match Order::read(&line.map_err(Error::io("read standard input"))?) {
+                None => Ok(()),
+                Some(Ok(Order::Quit)) => break,
+                Some(Ok(order)) => self.carry_out(order).await,
+                Some(Err(help)) if help.kind() == ErrorKind::DisplayHelp => {
+                    remark(help.to_string().trim_end());
+                    Ok(())
+                }
+                Some(Err(wrong)) => Err(Error::Failed(first_paragraph(&wrong))),
+            };
+            match result {
+                Err(error @ (Error::Failed(_) | Error::Fault(_))) if interactive => remark(error),
+                Err(error @ (Error::Failed(_) | Error::Fault(_))) => {
+                    return Err(Error::Failed(format!("line {line_number}: {error}")));
+                }
+                other => other?,
+            }
+        }
+        Ok(())
+    }
+
+    async fn carry_out(&mut self, order: Order) -> Result<(), Error> {
+        let radio = &self.radio;
+        let exchanges = match order {
+            Order::Register { number } => vec![radio.register(number).await],
+            Order::Bulk { number, functions } => radio.register_bulk(number, &functions).await,
+            Order::Deregister { number } => vec![radio.deregister(number).await],
+            Order::BulkDeregister { number, functions } => radio.deregister_bulk(number, &functions).await,
+            Order::Interrogate { number } => vec![radio.interrogate(number).await],
+            Order::TakeOver { number } => radio.take_over(number).await,
+            Order::CrossBorder { number } => radio.cross_border(number).await,
+            Order::LoseCoverage => {
+                radio.lose_coverage();
+                return self.output.print("out of coverage", &json!({"event": "coverage", "in_coverage": false}));
+            }
+            Order::RegainCoverage { away } => {
+                self.output.print("in coverage", &json!({"event": "coverage", "in_coverage": true}))?;
+                radio.regain_coverage(away).await
+            }
+            Order::Sim => return self.print_sim().await,
+            Order::WaitForNotification { limit } => return self.wait_for_notification(limit).await,
+            Order::Sleep { time } => return self.listening(tokio::time::sleep(time)).await,
+            Order::Quit => return Ok(()),
+        };
+        self.print_exchanges(&exchanges)?;
+        let silence = exchanges.iter().find_map(|exchange| unanswered(exchange.reply.as_ref().err()));
+        silence.map_or(Ok(()), |fault| Err(fault.clone().into()))
+    }
+
+    /// Prints the notifications that come while it waits.
+    async fn listening<T>(&mut self, wait: impl Future<Output = T>) -> Result<T, Error> {
+        let mut wait = std::pin::pin!(wait);
+        loop {
+            tokio::select! {
+                biased;
+                notified = self.radio.next_notification() => self.print_notification(&notified)?,
+                done = &mut wait => return Ok(done),
+            }
+            self.unawaited += 1;
+        }
+    }
+
+    async fn wait_for_notification(&mut self, limit: Duration) -> Result<(), Error> {
+        if let Some(rest) = self.unawaited.checked_sub(1) {
+            self.unawaited = rest;
+            return Ok(());
+        }
+        let notified = tokio::time::timeout(limit, self.radio.next_notification()).await;
+        self.print_notification(&notified.map_err(|_| Error::Failed(format!("no notification within {limit:?}")))?)
+    }
+
+    fn print_notification(&self, Notified { text, interrogations }: &Notified) -> Result<(), Error> {
+        let json = json!({"event": "notification", "text": text});
+        self.output.print(format_args!("notification {}", text.escape_debug()), &json)?;
+        self.print_exchanges(interrogations)
+    }
+
+    fn print_exchanges(&self, exchanges: &[Exchange]) -> Result<(), Error> {
+        exchanges.iter().try_for_each(|exchange| self.output.print(exchange, &exchange_json(exchange)))
+    }
+
+    async fn print_sim(&self) -> Result<(), Error> {
+        let numbers: Vec<_> = self.radio.sim().await.iter().map(ToString::to_string).collect();
+        let list = if numbers.is_empty() { "empty".to_owned() } else { numbers.join(" ") };
+        self.output.print(format_args!("SIM {list}"), &json!({"event": "sim", "numbers": numbers}))
+    }
+}
+
+/// The cause alone, on one line, without the usage that follows it.
+fn first_paragraph(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let lines: Vec<_> =
+        text.trim_start_matches("error: ").lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
+    format!("{}; `help` lists the commands", lines.join(" "))
+}

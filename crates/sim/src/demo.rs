@@ -1,0 +1,55 @@
+//! `ffnd demo`: two railways behind one STP, and a day in the life of a train number.
+//!
+//! A [`World`] is the running network, and each step of [`story`] plays in it through a [`Narrator`].
+
+mod narrator;
+mod node;
+mod railway;
+mod story;
+mod world;
+
+use std::path::{Path, PathBuf};
+
+use self::narrator::Narrator;
+use self::railway::RAILWAYS;
+use self::world::World;
+use crate::runtime::{block_on, say, unless_interrupted};
+use crate::{Capture, Error};
+
+/// Start two railways' nodes and an STP on loopback, and play the service step by step
+#[derive(Debug, clap::Args)]
+pub struct Demo {
+    /// Where to write the signalling, for Wireshark
+    #[arg(long, value_name = "FILE", default_value = "ffnd-demo.pcap")]
+    pcap: PathBuf,
+}
+
+impl Demo {
+    /// The nodes are this same program, started with `run --config`.
+    pub fn run(self) -> Result<(), Error> {
+        let capture = Capture::create(&self.pcap)?;
+        let folder = tempfile::Builder::new().prefix("ffnd-demo-").tempdir();
+        let folder = folder.map_err(Error::io("make a temporary folder"))?;
+        match block_on(unless_interrupted(self.play(folder.path(), capture))) {
+            Err(error @ (Error::Interrupted | Error::Output(_))) => Err(error),
+            Err(error) => {
+                RAILWAYS.iter().for_each(|railway| node::show_log(folder.path(), railway));
+                Err(error)
+            }
+            Ok(()) => Ok(()),
+        }
+    }
+
+    /// For `run` to call first. In a node of the demo, it ties the process's life to the demo's.
+    pub fn bind_to_parent() -> Result<(), Error> {
+        node::bind_to_parent()
+    }
+
+    async fn play(&self, folder: &Path, capture: Capture) -> Result<(), Error> {
+        let mut world = World::start(folder, capture.clone()).await?;
+        let mut narrator = Narrator::default();
+        story::tell(&mut world, &mut narrator).await?;
+        capture.check()?;
+        say(format_args!("\nAll {} steps went right. The signalling is in {}.", narrator.steps(), self.pcap.display()))
+    }
+}

@@ -1,0 +1,129 @@
+//! A railway's node: a child process with a folder of its own.
+
+use std::fs::{self, File};
+use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, io};
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+
+use super::railway::Railway;
+use crate::Error;
+use crate::runtime::remark;
+
+/// Gives a node the process id of its demo.
+const PARENT_VARIABLE: &str = "FFND_DEMO_PARENT";
+const CONFIG: &str = "ffnd.toml";
+const LOG: &str = "ffnd.log";
+const SUBSCRIBERS: &str = "subscribers.csv";
+const START_LIMIT: Duration = Duration::from_secs(30);
+const READY_POLL: Duration = Duration::from_millis(10);
+
+/// Dropping it kills the process.
+pub(super) struct Node {
+    railway: &'static Railway,
+    folder: PathBuf,
+    api: SocketAddr,
+    process: Option<Child>,
+}
+
+impl Node {
+    pub(super) fn start(root: &Path, railway: &'static Railway, stp: SocketAddr) -> Result<Self, Error> {
+        let api = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).and_then(|free| free.local_addr());
+        let api = api.map_err(Error::io("find a free port"))?;
+        let mut node = Self { railway, folder: root.join(railway.code), api, process: None };
+        fs::create_dir(&node.folder).map_err(Error::io("make a node's folder"))?;
+        node.write(CONFIG, &railway.node_config(stp, api))?;
+        node.spawn().map(|()| node)
+    }
+
+    pub(super) fn spawn(&mut self) -> Result<(), Error> {
+        let spawned = self.command(&["run"]).and_then(|mut command| command.spawn());
+        self.process = Some(spawned.map_err(Error::io("start a node"))?);
+        Ok(())
+    }
+
+    /// With SIGKILL.
+    pub(super) fn kill(&mut self) -> Result<(), Error> {
+        let Some(mut process) = self.process.take() else { return Ok(()) };
+        process.kill().and_then(|()| process.wait()).map(drop).map_err(Error::io("kill a node"))
+    }
+
+    pub(super) async fn until_ready(&mut self) -> Result<(), Error> {
+        let (name, deadline) = (self.railway.name, Instant::now() + START_LIMIT);
+        while !tokio::time::timeout_at(deadline.into(), self.is_ready()).await.is_ok_and(|ready| ready.unwrap_or(false))
+        {
+            if let Some(status) = self.process.as_mut().and_then(|process| process.try_wait().ok()?) {
+                return Err(Error::Failed(format!("the node of {name} ended with {status}")));
+            }
+            if Instant::now() >= deadline {
+                return Err(Error::Failed(format!("the node of {name} was not ready within {START_LIMIT:?}")));
+            }
+            tokio::time::sleep(READY_POLL).await;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn import_subscribers(&self) -> Result<(), Error> {
+        self.write(SUBSCRIBERS, &self.railway.subscriber_table())?;
+        let command = self.command(&["import", "subscribers", SUBSCRIBERS]).map_err(Error::io("run ffnd import"))?;
+        let status = tokio::process::Command::from(command).kill_on_drop(true).status().await;
+        match status.map_err(Error::io("run ffnd import"))? {
+            status if status.success() => Ok(()),
+            status => Err(Error::Failed(format!("ffnd import ended with {status}"))),
+        }
+    }
+
+    async fn is_ready(&self) -> io::Result<bool> {
+        let mut stream = TcpStream::connect(self.api).await?;
+        stream.write_all(format!("GET /readyz HTTP/1.1\r\nHost: {}\r\n\r\n", self.api).as_bytes()).await?;
+        let mut status = [0; 12];
+        stream.read_exact(&mut status).await?;
+        Ok(&status == b"HTTP/1.1 200")
+    }
+
+    /// The user's own settings, which may name a real node, do not reach it.
+    fn command(&self, arguments: &[&str]) -> io::Result<Command> {
+        let log = File::options().create(true).append(true).open(self.folder.join(LOG))?;
+        let mut command = Command::new(env::current_exe()?);
+        command.args(arguments).args(["--config", CONFIG]).current_dir(&self.folder);
+        for (name, _) in env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"FFND_")) {
+            command.env_remove(name);
+        }
+        command.env_remove("NOTIFY_SOCKET").env(PARENT_VARIABLE, std::process::id().to_string());
+        command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log);
+        Ok(command)
+    }
+
+    fn write(&self, name: &str, text: &str) -> Result<(), Error> {
+        let path = self.folder.join(name);
+        fs::write(&path, text).map_err(|cause| Error::File { path, cause })
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        _ = self.kill();
+    }
+}
+
+pub(super) fn show_log(root: &Path, railway: &Railway) {
+    if let Ok(log) = fs::read(root.join(railway.code).join(LOG)) {
+        remark(format_args!("\nThe log of the node of {}:\n{}", railway.name, String::from_utf8_lossy(&log)));
+    }
+}
+
+/// A demo that gets SIGKILL cannot kill its nodes, so the kernel is asked to.
+pub(super) fn bind_to_parent() -> Result<(), Error> {
+    let Some(parent) = env::var_os(PARENT_VARIABLE) else { return Ok(()) };
+    #[cfg(target_os = "linux")]
+    rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL))
+        .map_err(|cause| Error::io("follow the demo")(cause.into()))?;
+    if parent != std::os::unix::process::parent_id().to_string().as_str() {
+        return Err(Error::Failed(format!("{PARENT_VARIABLE} names a demo that has ended")));
+    }
+    Ok(())
+}

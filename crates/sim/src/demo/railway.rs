@@ -1,0 +1,109 @@
+//! The demo's railways and radios, with made-up numbers, and the files that describe them to a node.
+
+use std::fmt::{Display, Write};
+use std::net::SocketAddr;
+use std::str::FromStr;
+
+use crate::Error;
+
+pub(super) struct Railway {
+    pub(super) name: &'static str,
+    pub(super) code: &'static str,
+    pub(super) plmn: &'static str,
+    pub(super) prefix: &'static str,
+    pub(super) node: SignallingPoint,
+    pub(super) switch: SignallingPoint,
+    pub(super) subscribers: &'static [Subscriber],
+}
+
+pub(super) struct SignallingPoint {
+    pub(super) point_code: u16,
+    pub(super) title: &'static str,
+}
+
+pub(super) struct Subscriber {
+    pub(super) name: &'static str,
+    pub(super) imsi: &'static str,
+    pub(super) msisdn: &'static str,
+}
+
+pub(super) const CAB_A: Subscriber = Subscriber { name: "Cab A", imsi: "262108000000001", msisdn: "4918358000001" };
+pub(super) const CAB_B: Subscriber = Subscriber { name: "Cab B", imsi: "262108000000002", msisdn: "4918358000002" };
+
+pub(super) const GERMANY: Railway = Railway {
+    name: "Germany",
+    code: "049",
+    plmn: "262-10",
+    prefix: "491835",
+    node: SignallingPoint { point_code: 100, title: "4918350000001" },
+    switch: SignallingPoint { point_code: 200, title: "4918350000007" },
+    subscribers: &[CAB_A, CAB_B],
+};
+
+pub(super) const FRANCE: Railway = Railway {
+    name: "France",
+    code: "033",
+    plmn: "208-14",
+    prefix: "33669",
+    node: SignallingPoint { point_code: 110, title: "33669000001" },
+    switch: SignallingPoint { point_code: 210, title: "33669000007" },
+    subscribers: &[],
+};
+
+pub(super) const RAILWAYS: [Railway; 2] = [GERMANY, FRANCE];
+
+impl Railway {
+    pub(super) fn node_config(&self, stp: SocketAddr, api: SocketAddr) -> String {
+        let Self { code, node: SignallingPoint { point_code, title }, .. } = self;
+        let mut text = format!(
+            r#"[node]
+point_code = {point_code}
+global_title = "{title}"
+international_code = "{code}"
+roles = ["hlr", "ffn"]
+
+[[link]]
+name = "stp"
+transport = "sctp-udp"
+connect = ["{stp}"]
+bind = ["127.0.0.1:0"]
+peer_point_code = 1
+routing_context = {point_code}
+
+[store]
+path = "ffnd.db"
+
+[api]
+listen = "{api}"
+
+[[api.user]]
+name = "demo"
+role = "admin"
+token_file = "demo.token"
+create_token = true
+"#
+        );
+        for Self { code, plmn, prefix, node, .. } in &RAILWAYS {
+            _ = write!(
+                text,
+                "\n[[network]]\ninternational_code = {code:?}\nplmn = {plmn:?}\nprefixes = [{prefix:?}]\n"
+            );
+            if *code != self.code {
+                _ = writeln!(text, "ffn = {:?}", node.title);
+            }
+        }
+        text
+    }
+
+    /// A cab radio needs the supervisor class to take a number over.
+    pub(super) fn subscriber_table(&self) -> String {
+        let rows =
+            self.subscribers.iter().map(|Subscriber { name, imsi, msisdn }| format!("{imsi},{msisdn},A,A,{name}\n"));
+        format!("imsi,msisdn,classes,supervisor_classes,name\n{}", rows.collect::<String>())
+    }
+}
+
+/// One of the numbers above, or in the story, as its type.
+pub(super) fn parse<T: FromStr<Err: Display>>(text: &str) -> Result<T, Error> {
+    text.parse().map_err(|cause| Error::Failed(format!("{text}: {cause}")))
+}

@@ -1,0 +1,179 @@
+//! A cab radio or a handheld, attached to a [`Switch`]. Its rules are in [`Terminal`].
+
+mod exchange;
+mod terminal;
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use ffn_eirene::{BulkSyntax, FunctionCode, FunctionalNumber, Imsi, Msisdn};
+use ffn_map::ErrorCode;
+use ffn_sccp::Address;
+use tokio::sync::{Mutex, OwnedMutexGuard, mpsc};
+
+pub use self::exchange::Exchange;
+pub use self::terminal::Kind;
+use self::terminal::{Air, Terminal};
+use crate::{Fault, Switch};
+
+/// Further notifications are followed up, but not kept for [`Radio::next_notification`].
+const MAX_UNREAD: usize = 1024;
+
+#[derive(Debug, Clone)]
+pub struct RadioConfig {
+    pub kind: Kind,
+    pub imsi: Imsi,
+    pub msisdn: Msisdn,
+    /// Where a switch sends its strings.
+    pub hlr: Address,
+    pub bulk: BulkSyntax,
+}
+
+impl RadioConfig {
+    pub fn cab(imsi: Imsi, msisdn: Msisdn, hlr: Address) -> Self {
+        Self { kind: Kind::Cab, imsi, msisdn, hlr, bulk: BulkSyntax::default() }
+    }
+}
+
+/// A notification that the radio has acknowledged, and the interrogations that it led to.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Notified {
+    pub text: String,
+    pub interrogations: Vec<Exchange>,
+}
+
+/// It runs one procedure at a time. Each returns the strings that it sent, with their answers.
+pub struct Radio {
+    mobile: Rc<Mobile>,
+    notifications: Mutex<mpsc::Receiver<Notified>>,
+}
+
+/// The part of a radio that its VLR knows.
+pub(crate) struct Mobile {
+    pub(crate) imsi: Imsi,
+    pub(crate) msisdn: Msisdn,
+    hlr: Address,
+    switch: RefCell<Switch>,
+    terminal: Mutex<Terminal>,
+    /// Held while a USSD transaction is open, whichever side opened it (FFFS 5.1.2).
+    transaction: Arc<Mutex<()>>,
+    coverage_lost: Cell<Option<Instant>>,
+    notified: mpsc::Sender<Notified>,
+}
+
+impl Radio {
+    /// With an empty SIM list, in coverage of `switch`.
+    pub fn new(switch: &Switch, config: RadioConfig) -> Self {
+        let RadioConfig { kind, imsi, msisdn, hlr, bulk } = config;
+        let (notified, notifications) = mpsc::channel(MAX_UNREAD);
+        let mobile = Rc::new(Mobile {
+            imsi,
+            msisdn,
+            hlr,
+            switch: RefCell::new(switch.clone()),
+            terminal: Mutex::new(Terminal::new(kind, msisdn, bulk)),
+            transaction: Arc::default(),
+            coverage_lost: Cell::new(None),
+            notified,
+        });
+        switch.vlr.attach(&mobile);
+        Self { mobile, notifications: Mutex::new(notifications) }
+    }
+
+    pub fn msisdn(&self) -> Msisdn {
+        self.mobile.msisdn
+    }
+
+    /// The numbers on the SIM, in order.
+    pub async fn sim(&self) -> Vec<FunctionalNumber> {
+        self.mobile.terminal.lock().await.sim().collect()
+    }
+
+    /// While the result is kept, notifications are acknowledged but no procedure starts.
+    pub(crate) async fn pause(&self) -> impl Sized {
+        self.mobile.terminal.lock().await
+    }
+
+    /// The HLR learns of the move only from the radio's next string.
+    pub fn move_to(&self, switch: &Switch) {
+        self.mobile.switch.replace(switch.clone()).vlr.detach(&self.mobile);
+        switch.vlr.attach(&self.mobile);
+    }
+
+    pub async fn register(&self, number: FunctionalNumber) -> Exchange {
+        self.mobile.terminal.lock().await.register(&*self.mobile, number).await
+    }
+
+    /// Registers the lead driver and further functions of the train.
+    pub async fn register_bulk(&self, lead: FunctionalNumber, further: &[FunctionCode]) -> Vec<Exchange> {
+        self.mobile.terminal.lock().await.register_bulk(&*self.mobile, lead, further).await
+    }
+
+    pub async fn deregister(&self, number: FunctionalNumber) -> Exchange {
+        self.mobile.terminal.lock().await.deregister(&*self.mobile, number).await
+    }
+
+    pub async fn deregister_bulk(&self, lead: FunctionalNumber, further: &[FunctionCode]) -> Vec<Exchange> {
+        self.mobile.terminal.lock().await.deregister_bulk(&*self.mobile, lead, further).await
+    }
+
+    pub async fn interrogate(&self, number: FunctionalNumber) -> Exchange {
+        self.mobile.terminal.lock().await.interrogate(&*self.mobile, number).await
+    }
+
+    /// Interrogates, forces the holder out and registers.
+    pub async fn take_over(&self, number: FunctionalNumber) -> Vec<Exchange> {
+        self.mobile.terminal.lock().await.take_over(&*self.mobile, number).await
+    }
+
+    /// Registers the train's functions under the train of `number`, and then releases the old ones.
+    pub async fn cross_border(&self, number: FunctionalNumber) -> Vec<Exchange> {
+        self.mobile.terminal.lock().await.cross_border(&*self.mobile, number).await
+    }
+
+    pub fn lose_coverage(&self) {
+        self.mobile.coverage_lost.update(|since| since.or(Some(Instant::now())));
+    }
+
+    /// `away` stands in for the time that has really passed, so that nobody need wait five minutes.
+    pub async fn regain_coverage(&self, away: Option<Duration>) -> Vec<Exchange> {
+        let Some(since) = self.mobile.coverage_lost.take() else { return Vec::new() };
+        self.mobile.terminal.lock().await.regain_coverage(&*self.mobile, away.unwrap_or(since.elapsed())).await
+    }
+
+    /// The oldest notification not yet returned, once the SIM list has been brought up to date. Cancel-safe.
+    pub async fn next_notification(&self) -> Notified {
+        match self.notifications.lock().await.recv().await {
+            Some(notified) => notified,
+            None => std::future::pending().await,
+        }
+    }
+}
+
+impl Mobile {
+    /// Opens a transaction from the network's side (annex 1, A3).
+    pub(crate) fn page(&self) -> Result<OwnedMutexGuard<()>, ErrorCode> {
+        if self.coverage_lost.get().is_some() {
+            return Err(ErrorCode::AbsentSubscriber);
+        }
+        Arc::clone(&self.transaction).try_lock_owned().map_err(|_| ErrorCode::UssdBusy)
+    }
+
+    pub(crate) async fn follow_notification(&self, text: String) {
+        let interrogations = self.terminal.lock().await.follow_notification(self, &text).await;
+        _ = self.notified.try_send(Notified { text, interrogations });
+    }
+}
+
+impl Air for Mobile {
+    async fn ussd(&self, text: &str) -> Result<String, Fault> {
+        let _open = self.transaction.lock().await;
+        if self.coverage_lost.get().is_some() {
+            return Err(Fault::NoCoverage);
+        }
+        let switch = self.switch.borrow().clone();
+        switch.ussd(self.hlr, self.imsi, text).await
+    }
+}
