@@ -21,6 +21,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Start two railways' nodes and an STP on loopback, and play the service step by step
+    Demo(ffn_sim::Demo),
     /// Run the node. SIGTERM drains and stops it, SIGHUP reloads the configuration
     Run(ConfigFile),
     /// Check a configuration file, and the files that it names
@@ -38,6 +40,8 @@ enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Play the network side: an STP, a switch, a cab radio or test traffic
+    Sim(Box<ffn_sim::Command>),
 }
 
 #[derive(Args)]
@@ -68,7 +72,12 @@ fn is_broken_pipe(error: &io::Error) -> bool {
 
 fn run(command: Command) -> anyhow::Result<()> {
     match command {
-        Command::Run(file) => daemon::run(&file.config),
+        Command::Demo(demo) => Ok(demo.run()?),
+        Command::Sim(tool) => Ok(tool.run()?),
+        Command::Run(file) => {
+            ffn_sim::Demo::bind_to_parent()?;
+            daemon::run(&file.config)
+        }
         Command::Check(file) => check(&file.config),
         Command::Operate(verb) => verb.run(),
         Command::Decode { input, layer, json } => {
