@@ -1,0 +1,114 @@
+use ffn_map::{ErrorCode, Operation, ussd};
+use ffn_tcap::{DialoguePortion, Header};
+
+use crate::harness::*;
+
+const TEXT: &str = "##214*04921234501*88*4918358000003*#";
+
+/// A mobile is told one thing at a time and in order, so the next notification shows that no earlier one is left.
+fn assert_nothing_is_pending(stp: &mut Stp) {
+    stp.register(DRIVER, "04927777701");
+    stp.force_out("04927777701", DRIVER.msisdn);
+    for _ in 0..3 {
+        let next = stp.opened();
+        assert!(next.text().contains("04927777701"), "{}", next.text());
+        stp.close(&next, vlr(), &error(ErrorCode::UssdBusy));
+    }
+}
+
+#[test]
+fn fffs_annex_1_a2_the_vlr_is_told_and_the_node_releases_the_dialogue() {
+    let Railway { mut stp, node: _node } = Railway::new();
+    stp.register(DRIVER, FN);
+    assert_eq!(stp.force_out(FN, DRIVER.msisdn), "02");
+    let notify = stp.opened();
+    let (operation, reference, _) = notify.ussd();
+    assert_eq!((notify.called, operation, reference), (vlr(), Operation::UnstructuredSsNotify, e212(DRIVER.imsi)));
+    assert_eq!(notify.text(), TEXT);
+    let (otid, dtid) = (stp.new_id(), notify.message().header.otid().unwrap());
+    stp.send(
+        vlr(),
+        Header::Continue { otid, dtid },
+        Some(DialoguePortion::accept(ussd::CONTEXT.name())),
+        &result(None),
+    );
+    assert_eq!(stp.answer_to(otid).message().header, Header::End { dtid: otid });
+    assert_nothing_is_pending(&mut stp);
+}
+
+#[test]
+fn fffs_annex_2_a_notification_is_repeated_after_an_error_up_to_the_limit() {
+    let Railway { mut stp, node: _node } = Railway::with(&[("notify_retry", "notify_attempts = 3\nnotify_retry")]);
+    stp.register(DRIVER, FN);
+    stp.force_out(FN, DRIVER.msisdn);
+    for _ in 0..3 {
+        let notify = stp.opened();
+        assert_eq!(notify.text(), TEXT);
+        stp.close(&notify, vlr(), &error(ErrorCode::AbsentSubscriber));
+    }
+    assert_nothing_is_pending(&mut stp);
+}
+
+#[test]
+fn a_notification_is_repeated_after_silence() {
+    let Railway { mut stp, node: _node } = Railway::with(&[("\"1m\"", "\"100ms\"")]);
+    stp.register(DRIVER, FN);
+    stp.force_out(FN, DRIVER.msisdn);
+    assert_eq!([stp.opened().text(), stp.opened().text()], [TEXT; 2]);
+}
+
+#[test]
+fn a_notification_and_the_latest_vlr_survive_a_crash() {
+    let mut railway = Railway::new();
+    let french_vlr = address("33669000007", 7);
+    railway.stp.register(DRIVER, FN);
+    railway.stp.request(french_vlr, Some(e212(DRIVER.imsi)), ussd_argument("*#214*04921234501***#"));
+    railway.stp.force_out(FN, DRIVER.msisdn);
+    railway.stp.opened();
+    railway.crash_and_restart();
+    let notify = railway.stp.opened();
+    assert_eq!((notify.called, notify.text().as_str()), (french_vlr, TEXT));
+}
+
+#[test]
+fn registering_again_drops_the_notification() {
+    let Railway { mut stp, node: _node } = Railway::new();
+    stp.register(DRIVER, FN);
+    stp.force_out(FN, DRIVER.msisdn);
+    let notify = stp.opened();
+    stp.register(DRIVER, FN);
+    stp.close(&notify, vlr(), &error(ErrorCode::UssdBusy));
+    assert_nothing_is_pending(&mut stp);
+}
+
+#[test]
+fn fffs_5_5_2_a_visitor_is_told_through_its_hlr() {
+    let Railway { mut stp, node: _node } = Railway::new();
+    stp.ussd_from_hlr(VISITOR, "**214*04921234501***#");
+    stp.force_out(FN, VISITOR);
+    let notify = stp.opened();
+    assert_eq!((notify.called, notify.ussd().1, notify.text().as_str()), (address(VISITOR, 6), e164(VISITOR), TEXT));
+}
+
+#[test]
+fn fffs_5_5_2_the_hlr_relays_a_foreign_notification_and_its_answer() {
+    let Railway { mut stp, node: _node } = Railway::new();
+    let text = "##214*03320987601*88**#";
+    let notify = |stp: &mut Stp, to| {
+        stp.start_operation(french_ffn(), Some(to), Operation::UnstructuredSsNotify, ussd_argument(text))
+    };
+    for (to, expected) in [(DRIVER.msisdn, "absentSubscriber"), ("4918358999999", "unexpectedDataValue")] {
+        let id = notify(&mut stp, e164(to));
+        assert_eq!(stp.answer_to(id).outcome(), expected);
+    }
+    stp.register(DRIVER, FN);
+    for (to, component, expected) in
+        [(e164(DRIVER.msisdn), result(None), "ok"), (e212(DRIVER.imsi), error(ErrorCode::UssdBusy), "ussd-Busy")]
+    {
+        let id = notify(&mut stp, to);
+        let relayed = stp.opened();
+        assert_eq!((relayed.called, relayed.ussd().1, relayed.text().as_str()), (vlr(), e212(DRIVER.imsi), text));
+        stp.close(&relayed, vlr(), &component);
+        assert_eq!(stp.answer_to(id).outcome(), expected);
+    }
+}
