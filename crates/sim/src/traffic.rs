@@ -82,16 +82,17 @@ pub(crate) async fn run(switch: &Switch, plan: Plan) -> Result<Report, Error> {
     }
     checkers.join_all().await;
 
+    let (registrations, calls) = (run.registrations.take(), run.calls.take());
     let (final_calls, lost) = (run.final_calls.take(), run.lost.take());
     Ok(Report {
         first_number: plan.number(0)?.to_string(),
-        unverified: (run.acknowledged.take().len() as u64).saturating_sub(final_calls.right + final_calls.wrong),
+        unverified: registrations.right.saturating_sub(final_calls.right + final_calls.wrong),
         lost: lost.len(),
         lost_numbers: lost.iter().take(MAX_EXAMPLES).map(ToString::to_string).collect(),
-        wrong: run.registrations.borrow().wrong + run.calls.borrow().wrong + final_calls.wrong,
+        wrong: registrations.wrong + calls.wrong + final_calls.wrong,
         wrong_answers: run.wrong_answers.take(),
-        registrations: run.registrations.take(),
-        calls: run.calls.take(),
+        registrations,
+        calls,
         verified: final_calls.right,
     })
 }

@@ -1,0 +1,120 @@
+#![cfg(test)]
+//! `ffnd demo`, as a user runs it.
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process};
+use tempfile::TempDir;
+
+const FFND: &str = env!("CARGO_BIN_EXE_ffnd");
+
+/// The demo keeps all its files in `folder`.
+fn demo(folder: &Path) -> Command {
+    let mut command = Command::new(FFND);
+    command.arg("demo").current_dir(folder).env("TMPDIR", folder);
+    command
+}
+
+fn files_in(folder: &Path) -> Vec<String> {
+    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+}
+
+/// How many processes work below `folder`, as the demo's nodes do.
+fn nodes_in(folder: &Path) -> usize {
+    let folder = folder.canonicalize().unwrap();
+    let working_folders =
+        fs::read_dir("/proc").unwrap().filter_map(|entry| fs::read_link(entry.ok()?.path().join("cwd")).ok());
+    working_folders.filter(|working| working.starts_with(&folder) && *working != folder).count()
+}
+
+fn wait_until(what: &str, done: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !done() {
+        assert!(start.elapsed() < Duration::from_secs(30), "waited in vain until {what}");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// Signals a demo while its nodes run. A demo is short, so one that ends first is tried again.
+fn signal_midway(folder: &Path, signal: Signal) -> Output {
+    let attempt = || {
+        let mut demo = demo(folder).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        while demo.try_wait().unwrap().is_none() {
+            if nodes_in(folder) >= 2 {
+                kill_process(Pid::from_child(&demo), signal).unwrap();
+                break;
+            }
+        }
+        demo.wait_with_output().unwrap()
+    };
+    (0..20).map(|_| attempt()).find(|output| !output.status.success()).expect("no demo was stopped")
+}
+
+#[test]
+fn it_plays_every_step_and_leaves_only_the_capture() {
+    let folder = TempDir::new().unwrap();
+    // The user's own settings must not lead the demo to another node.
+    let output = demo(folder.path()).env("FFND_TOKEN", "not-the-token-of-the-demo").output().unwrap();
+    let (text, errors) = (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
+    assert!(output.status.success(), "{text}\n{errors}");
+    assert_eq!(errors, "");
+    let mut rest = text.as_str();
+    for wanted in [
+        "-> 11 03 01 07 08 00",
+        "calls 04921234501 -> forwarded to 4918358000001",
+        "-> 61",
+        "is notified: ##214*04921234501*88*4918358000002*#",
+        "has on its SIM: 04921234507 04921234508\n",
+        "calls 03326789001 -> forwarded to 4918358000002",
+        "SIGKILL",
+        "calls 04921234507 -> forwarded to 4918358000001",
+        "All 6 steps went right",
+    ] {
+        rest = rest.split_once(wanted).unwrap_or_else(|| panic!("{wanted:?} is missing or out of order in\n{text}")).1;
+    }
+    assert!(text.lines().all(|line| line.len() <= 80 && !line.contains('\x1b')), "{text}");
+    assert_eq!(files_in(folder.path()), ["ffnd-demo.pcap"]);
+    assert_eq!(nodes_in(folder.path()), 0);
+
+    let decoded = Command::new(FFND).arg("decode").arg(folder.path().join("ffnd-demo.pcap")).output().unwrap();
+    assert!(decoded.status.success());
+    assert!(String::from_utf8(decoded.stdout).unwrap().contains("unstructuredSS-Notify"));
+}
+
+#[test]
+fn a_closed_output_ends_it_with_its_nodes() {
+    let folder = TempDir::new().unwrap();
+    let mut demo = demo(folder.path()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    BufReader::new(demo.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
+    assert_eq!(demo.wait_with_output().unwrap().stderr, b"");
+    assert_eq!(nodes_in(folder.path()), 0);
+    assert_eq!(files_in(folder.path()), ["ffnd-demo.pcap"]);
+}
+
+#[test]
+fn ctrl_c_ends_it_with_its_nodes() {
+    let folder = TempDir::new().unwrap();
+    let output = signal_midway(folder.path(), Signal::INT);
+    assert_eq!((output.status.code(), output.stderr.as_slice()), (Some(1), &b"ffnd: interrupted\n"[..]));
+    assert_eq!(nodes_in(folder.path()), 0);
+    assert_eq!(files_in(folder.path()), ["ffnd-demo.pcap"]);
+}
+
+#[test]
+fn its_nodes_do_not_outlive_even_sigkill() {
+    let folder = TempDir::new().unwrap();
+    assert_eq!(signal_midway(folder.path(), Signal::KILL).status.code(), None);
+    wait_until("the nodes have ended", || nodes_in(folder.path()) == 0);
+}
+
+#[test]
+fn a_capture_that_cannot_be_written_is_an_error() {
+    let folder = TempDir::new().unwrap();
+    let output = demo(folder.path()).args(["--pcap", "missing/demo.pcap"]).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("cannot write missing/demo.pcap"));
+}
