@@ -1,0 +1,1 @@
+"""The scenarios of tests/lab/run, which docs/lab.md describes."""
