@@ -154,12 +154,14 @@ impl Order {
                 return Ok(Err(Refusal::TooManyGroups(roots.len())));
             }
         }
-        let mut record = Record::about(Action::Registered, number, self.initiator);
-        while let Claim::Taken(earlier) = ledger.claim(number, self.initiator, Source::Mobile)? {
+        let (mut record, mut source) = (Record::about(Action::Registered, number, self.initiator), Source::Mobile);
+        while let Claim::Taken(earlier) = ledger.claim(number, self.initiator, source)? {
             if !self.is_own(earlier.holder) {
                 return Ok(Err(Refusal::HeldByAnother(earlier.holder)));
             }
             ledger.release(number, earlier.holder)?;
+            // What the operator has set must not begin to expire because the radio asks for it too.
+            source = earlier.source;
             if earlier.holder == self.initiator {
                 record = Record::ending(Action::Renewed, earlier);
             } else {

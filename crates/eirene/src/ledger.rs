@@ -73,7 +73,7 @@ pub trait Ledger {
     fn owner(&mut self, msisdn: Msisdn) -> Result<Option<Imsi>, StoreFault>;
     /// Returns whether anything changed.
     fn put_subscriber(&mut self, subscriber: Subscriber, name: &str) -> Result<bool, StoreFault>;
-    fn remove_subscriber(&mut self, imsi: Imsi) -> Result<Option<Subscriber>, StoreFault>;
+    fn remove_subscriber(&mut self, imsi: Imsi) -> Result<(), StoreFault>;
     /// Returns whether anything changed.
     fn put_location(&mut self, imsi: Imsi, location: Location) -> Result<bool, StoreFault>;
 

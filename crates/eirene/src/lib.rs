@@ -8,6 +8,7 @@ mod bulk;
 mod class;
 pub mod fmf;
 pub mod fmm;
+mod function_name;
 mod history;
 mod identity;
 mod ledger;

@@ -7,7 +7,7 @@ pub use numbers::{
     MAX_BARRED_RANGES, MAX_FUNCTION_LIST, assign, bar, expire, import_numbers, is_expired, remove, remove_all,
     set_function_list, unbar,
 };
-pub use subscribers::{Profile, import_subscribers, withdraw};
+pub use subscribers::{Profile, check_no_class_is_in_use, import_subscribers, withdraw};
 
 use crate::{
     Action, CallType, FunctionalNumber, Imsi, Ledger, Msisdn, Record, Registration, Release, StoreFault, notification,
@@ -33,6 +33,8 @@ pub enum Objection {
     UnknownSubscriber(Imsi),
     #[error("{0} already belongs to subscriber {1}")]
     NumberInUse(Msisdn, Imsi),
+    #[error("the table lacks this column, so the subscriber would lose its classes and with them {0}: add the column")]
+    ClassesLeftOut(FunctionalNumber),
     #[error("an earlier row has the same key and other values")]
     Repeated,
     #[error("there may be at most {0}")]
@@ -60,6 +62,11 @@ pub struct Summary {
 
 /// The outer error is the store's; the inner one says why the change is not allowed.
 pub type Decision<T, E = Objection> = Result<Result<T, E>, StoreFault>;
+
+fn check_confirmed(to_remove: &[Registration], confirmed: bool) -> Result<(), Objection> {
+    let engine = to_remove.iter().find(|held| !confirmed && held.number.call_type() == CallType::Engine);
+    engine.map_or(Ok(()), |engine| Err(Objection::EngineUnconfirmed(engine.number)))
+}
 
 /// Ends a registration on the operator's behalf, and tells the mobile `notify`.
 fn take_away(

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::{BulkSyntax, CallType, Function, FunctionalNumber, Functions, Networks, Operation, Refusal};
+use crate::{
+    BulkSyntax, CallType, Function, FunctionalNumber, Functions, Networks, Operation, Refusal, Registration, Source,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Rules {
@@ -28,6 +30,14 @@ impl Rules {
             max_groups: None,
             expiry: BTreeMap::new(),
         }
+    }
+
+    /// Whether a registration made under other rules can still be called, and given up by the mobile that made it.
+    pub fn provide_for(&self, held: &Registration) -> bool {
+        let home = self.networks.home();
+        held.number.is_of(home.code)
+            && home.lengths.allow(held.number)
+            && (held.source == Source::Operator || self.functions.of(held.number).is_some())
     }
 
     /// The function behind a number, if mobiles may do this to it at all.

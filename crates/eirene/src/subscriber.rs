@@ -17,9 +17,11 @@ impl Subscriber {
         Self { imsi, msisdn, fax_msisdn: None, data_msisdn: None, classes, supervisor_classes: Classes::NONE }
     }
 
-    /// Its phone numbers, the main one first.
+    /// Its phone numbers, each once, the main one first.
     pub fn numbers(&self) -> impl Iterator<Item = Msisdn> + use<> {
-        [Some(self.msisdn), self.fax_msisdn, self.data_msisdn].into_iter().flatten()
+        let fax = self.fax_msisdn.filter(|fax| *fax != self.msisdn);
+        let data = self.data_msisdn.filter(|data| *data != self.msisdn && Some(*data) != fax);
+        [Some(self.msisdn), fax, data].into_iter().flatten()
     }
 
     pub fn owns(&self, msisdn: Msisdn) -> bool {

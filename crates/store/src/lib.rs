@@ -16,7 +16,7 @@ use tokio::sync::broadcast;
 
 pub use history::{Entry, Holding, Query};
 pub use memory::{MAX_NOTIFICATIONS, Memory};
-pub use sqlite::{OpenError, Reader, SCHEMA_VERSION};
+pub use sqlite::{OpenError, Reader, Restored, SCHEMA_VERSION, Space, restore};
 pub use writer::{Commit, Health, MAX_QUEUED, MAX_WAIT};
 use writer::{Mode, Writer};
 
@@ -93,10 +93,8 @@ impl Store {
         self.0.writer.health()
     }
 
-    /// How many changes wait for the writer.
-    #[inline]
-    pub fn queued(&self) -> usize {
-        self.0.writer.queued()
+    pub fn space(&self) -> Space {
+        sqlite::space(self.path())
     }
 }
 

@@ -102,11 +102,11 @@ impl Memory {
         self.notifications.get((number, mobile))
     }
 
-    /// The pending notifications, oldest first.
+    /// The pending notifications, that of the oldest registration first.
     pub fn notifications(&self) -> Vec<Notification> {
         let mut pending = Vec::new();
         self.notifications.for_each(|_, notification| pending.push(notification));
-        pending.sort_by_key(|notification| (notification.raised, notification.number, notification.mobile));
+        pending.sort_by_key(|notification| notification.sequence);
         pending
     }
 

@@ -1,5 +1,6 @@
 //! The embedded database: one file, owned by one daemon.
 
+mod backup;
 mod column;
 mod load;
 mod reader;
@@ -15,6 +16,8 @@ use std::time::Duration;
 use ffn_eirene::StoreFault;
 use rusqlite::{Connection, OpenFlags};
 
+pub(crate) use backup::space;
+pub use backup::{Restored, Space, restore};
 pub use reader::Reader;
 pub use schema::SCHEMA_VERSION;
 pub(crate) use transaction::Transaction;
@@ -27,16 +30,29 @@ const SEGMENT_BITS: u32 = 11;
 
 #[derive(Debug, thiserror::Error)]
 pub enum OpenError {
-    #[error("{} is in use by another ffnd: stop that one, or give this one another [store] path", .0.display())]
+    #[error("{} is in use by another ffnd: stop that one first, or name another [store] path", .0.display())]
     InUse(PathBuf),
     #[error("{} has schema version {found}, but this ffnd knows only up to {SCHEMA_VERSION}: run a newer ffnd", path.display())]
     Newer { path: PathBuf, found: u32 },
-    #[error("{} is not a store of ffnd: give another [store] path", .0.display())]
+    #[error("{} is not a store of ffnd", .0.display())]
     Foreign(PathBuf),
     #[error("cannot open {}: {source}", path.display())]
     File { path: PathBuf, source: io::Error },
     #[error("cannot read {}: {cause}", path.display())]
     Unreadable { path: PathBuf, cause: String },
+}
+
+impl OpenError {
+    /// The same error of a copy, told of its original.
+    fn about(mut self, original: &Path) -> Self {
+        let (Self::InUse(path)
+        | Self::Foreign(path)
+        | Self::Newer { path, .. }
+        | Self::File { path, .. }
+        | Self::Unreadable { path, .. }) = &mut self;
+        original.clone_into(path);
+        self
+    }
 }
 
 /// The next ids to give out.
@@ -89,21 +105,29 @@ fn lock(path: &Path) -> Result<File, OpenError> {
     let failed = |source| OpenError::File { path: path.to_owned(), source };
     let open = |path: &Path| OpenOptions::new().append(true).create(true).mode(0o600).open(path);
     if !path.exists() {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = folder_of(path);
         std::fs::create_dir_all(folder).and_then(|()| open(path)).map_err(failed)?;
         File::open(folder).and_then(|folder| folder.sync_all()).map_err(failed)?;
     }
     if path.is_dir() {
         return Err(failed(io::ErrorKind::IsADirectory.into()));
     }
-    let mut name = path.canonicalize().map_err(failed)?.into_os_string();
-    name.push("-lock");
-    let lock = open(Path::new(&name)).map_err(failed)?;
+    let lock = open(&with_suffix(&path.canonicalize().map_err(failed)?, "-lock")).map_err(failed)?;
     match lock.try_lock() {
         Ok(()) => Ok(lock),
         Err(TryLockError::WouldBlock) => Err(OpenError::InUse(path.to_owned())),
         Err(TryLockError::Error(source)) => Err(failed(source)),
     }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
 }
 
 fn fault(error: rusqlite::Error) -> StoreFault {

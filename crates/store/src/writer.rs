@@ -169,15 +169,10 @@ impl Writer {
         self.state.events.subscribe()
     }
 
-    #[inline]
-    pub(crate) fn queued(&self) -> usize {
-        self.state.queued.load(Relaxed)
-    }
-
     pub(crate) fn health(&self) -> Health {
         Health {
             fault: self.state.fault.lock().clone(),
-            queued: self.queued(),
+            queued: self.state.queued.load(Relaxed),
             commits: self.state.commits.load(Relaxed),
             failed_commits: self.state.failed_commits.load(Relaxed),
             lost_notes: self.state.lost_notes.load(Relaxed),

@@ -19,7 +19,7 @@ use ffn_eirene::provision::RowObjection;
 pub use error::{Problem, TableError};
 pub use export::{ExportError, Format, write_sheet};
 pub use numbers::{read_numbers, write_numbers};
-pub use subscribers::{read_subscribers, write_subscribers};
+pub use subscribers::{read_imsi, read_name, read_subscribers, write_subscribers};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -63,12 +63,22 @@ pub struct Table<T> {
     /// The code page that a file which is not Unicode was taken to be in. Only free text depends on the guess.
     pub guessed_encoding: Option<&'static str>,
     row_numbers: Vec<u32>,
+    columns: Vec<&'static str>,
 }
 
 impl<T> Table<T> {
+    pub fn has_column(&self, name: &str) -> bool {
+        self.columns.contains(&name)
+    }
+
+    /// The number under which an editor or a spreadsheet shows one of `rows`.
+    pub fn row_number(&self, index: usize) -> Option<u64> {
+        self.row_numbers.get(index).copied().map(u64::from)
+    }
+
     /// Says where in the file the row stands that the store objects to. It still does once `rows` has been taken.
     pub fn locate(&self, objection: RowObjection) -> TableError {
-        let row = self.row_numbers.get(objection.index).copied().map(u64::from);
+        let row = self.row_number(objection.index);
         Problem { row, column: Some(objection.column.to_owned()), cause: objection.objection.to_string() }.into()
     }
 }

@@ -56,7 +56,8 @@ pub(crate) fn read<T>(file: &[u8], schema: &Schema, parse: Parse<'_, T>) -> Resu
 
 /// Reads the rows below the header.
 fn read_body<T>(rows: &mut dyn Rows, mut header: Header, parse: Parse<'_, T>) -> Result<Table<T>, TableError> {
-    let mut table = Table { rows: Vec::new(), guessed_encoding: None, row_numbers: Vec::new() };
+    let mut table =
+        Table { rows: Vec::new(), guessed_encoding: None, row_numbers: Vec::new(), columns: header.columns() };
     let mut problems = TableError::NONE;
     let mut row = Row::default();
     for count in 1.. {

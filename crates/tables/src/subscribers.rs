@@ -28,11 +28,11 @@ pub fn read_subscribers(file: &[u8]) -> Result<Table<Profile>, TableError> {
 }
 
 fn profile(fields: &mut Fields<'_>) -> Option<Profile> {
-    let imsi = fields.get(IMSI, |text| field::digits(text, imsi));
+    let imsi = fields.get(IMSI, |text| field::digits(text, read_imsi));
     let msisdn = fields.get(MSISDN, field::phone_number);
     let classes = fields.get(CLASSES, field::classes).unwrap_or_default();
     let supervisor_classes = fields.get(SUPERVISOR_CLASSES, field::classes).unwrap_or_default();
-    let name = fields.get(NAME, name).unwrap_or_default();
+    let name = fields.get(NAME, |text| read_name(guard::remove(text))).unwrap_or_default();
     let fax_msisdn = fields.get(FAX_MSISDN, field::phone_number);
     let data_msisdn = fields.get(DATA_MSISDN, field::phone_number);
     for key in [K, OPC] {
@@ -42,7 +42,8 @@ fn profile(fields: &mut Fields<'_>) -> Option<Profile> {
     Some(Profile { subscriber, name })
 }
 
-fn imsi(digits: &str) -> Result<Imsi, String> {
+/// Whatever else adds a subscriber checks its IMSI here, so that an export can be imported again.
+pub fn read_imsi(digits: &str) -> Result<Imsi, String> {
     // No mobile country code starts with 1, so this is what is left of the test code 001.
     if digits.len() == 13 && digits.starts_with('1') {
         return Err(format!("it has lost its leading zeros, as happens in a spreadsheet; {FORMAT_AS_TEXT}"));
@@ -50,8 +51,8 @@ fn imsi(digits: &str) -> Result<Imsi, String> {
     digits.parse().map_err(|invalid| format!("{invalid}"))
 }
 
-fn name(text: &str) -> Result<String, String> {
-    let name = guard::remove(text);
+/// Whatever else adds a subscriber checks its name here, so that an export can be imported again.
+pub fn read_name(name: &str) -> Result<String, String> {
     if name.chars().count() > MAX_NAME_CHARS {
         return Err(format!("a name has at most {MAX_NAME_CHARS} characters"));
     }

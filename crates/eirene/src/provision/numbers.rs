@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Decision, Objection, RowObjection, Summary, take_away};
+use super::{Decision, Objection, RowObjection, Summary, check_confirmed, take_away};
 use crate::{
     Action, CallType, Claim, FunctionCode, FunctionalNumber, Ledger, Moment, Msisdn, NumberRange, Record, Registration,
     Root, Rules, Source, StoreFault, bulk,
@@ -19,9 +19,9 @@ pub fn assign(ledger: &mut dyn Ledger, number: FunctionalNumber, holder: Msisdn)
         return Ok(Err(objection));
     }
     Ok(match claim(ledger, number, holder)? {
-        Claim::Granted => Ok(true),
-        Claim::Taken(held) if held.holder == holder => Ok(false),
-        Claim::Taken(held) => Err(Objection::HeldByAnother(held.holder, number)),
+        Assignment::Added => Ok(true),
+        Assignment::Adopted | Assignment::Unchanged => Ok(false),
+        Assignment::Blocked(held) => Err(Objection::HeldByAnother(held.holder, number)),
     })
 }
 
@@ -38,9 +38,10 @@ pub fn import_numbers(ledger: &mut dyn Ledger, rows: &[(FunctionalNumber, Msisdn
     let mut summary = Summary::default();
     for &(number, holder) in rows {
         match claim(ledger, number, holder)? {
-            Claim::Granted => summary.added += 1,
-            Claim::Taken(held) if held.holder == holder => summary.unchanged += 1,
-            Claim::Taken(held) => {
+            Assignment::Added => summary.added += 1,
+            Assignment::Adopted => summary.changed += 1,
+            Assignment::Unchanged => summary.unchanged += 1,
+            Assignment::Blocked(held) => {
                 take_away(ledger, held, Action::Removed, Some("an import gave it to another"), Some(held.holder))?;
                 claim(ledger, number, holder)?;
                 summary.changed += 1;
@@ -59,13 +60,28 @@ fn check_assignable(ledger: &mut dyn Ledger, number: FunctionalNumber) -> Decisi
     })
 }
 
-fn claim(ledger: &mut dyn Ledger, number: FunctionalNumber, holder: Msisdn) -> Result<Claim, StoreFault> {
-    let claim = ledger.claim(number, holder, Source::Operator)?;
-    if claim == Claim::Granted {
-        ledger.remove_notification(number, holder)?;
-        ledger.record(Record::about(Action::Assigned, number, holder))?;
+enum Assignment {
+    Added,
+    /// The holder had registered it itself. Now it is the operator's, and depends on no class and no expiry.
+    Adopted,
+    Unchanged,
+    Blocked(Registration),
+}
+
+fn claim(ledger: &mut dyn Ledger, number: FunctionalNumber, holder: Msisdn) -> Result<Assignment, StoreFault> {
+    let (mut assignment, mut record) = (Assignment::Added, Record::about(Action::Assigned, number, holder));
+    while let Claim::Taken(held) = ledger.claim(number, holder, Source::Operator)? {
+        if held.holder != holder {
+            return Ok(Assignment::Blocked(held));
+        }
+        if held.source == Source::Operator {
+            return Ok(Assignment::Unchanged);
+        }
+        ledger.release(number, holder)?;
+        (assignment, record) = (Assignment::Adopted, Record::ending(Action::Assigned, held));
     }
-    Ok(claim)
+    ledger.remove_notification(number, holder)?;
+    ledger.record(record).map(|()| assignment)
 }
 
 /// Removes a registration; with `only_from`, only while that MSISDN is still the holder.
@@ -96,13 +112,12 @@ pub fn remove_all(
         held.extend(ledger.held_by(other)?);
     }
     held.sort_by_key(|registration| registration.number);
-    held.dedup();
     Ok(remove_each(ledger, &held, notify, confirmed)?.map(|()| held))
 }
 
 fn remove_each(ledger: &mut dyn Ledger, held: &[Registration], notify: bool, confirmed: bool) -> Decision<()> {
-    if let Some(engine) = held.iter().find(|held| !confirmed && held.number.call_type() == CallType::Engine) {
-        return Ok(Err(Objection::EngineUnconfirmed(engine.number)));
+    if let Err(objection) = check_confirmed(held, confirmed) {
+        return Ok(Err(objection));
     }
     for &held in held {
         take_away(ledger, held, Action::Removed, None, notify.then_some(held.holder))?;
@@ -126,8 +141,8 @@ pub fn expire(ledger: &mut dyn Ledger, rules: &Rules, numbers: &[FunctionalNumbe
     Ok(())
 }
 
-/// Bars a range. Its registrations go, so that no barred number is ever held; returns how many they were.
-pub fn bar(ledger: &mut dyn Ledger, range: NumberRange, confirmed: bool) -> Decision<usize> {
+/// Bars a range. Its registrations go, so that no barred number is ever held; returns them.
+pub fn bar(ledger: &mut dyn Ledger, range: NumberRange, confirmed: bool) -> Decision<Vec<Registration>> {
     let barred = ledger.barred_ranges()?;
     if barred.len() >= MAX_BARRED_RANGES && !barred.contains(&range) {
         return Ok(Err(Objection::TooMany(MAX_BARRED_RANGES)));
@@ -142,7 +157,7 @@ pub fn bar(ledger: &mut dyn Ledger, range: NumberRange, confirmed: bool) -> Deci
     for &registration in &held {
         take_away(ledger, registration, Action::Removed, Some("its range was barred"), Some(registration.holder))?;
     }
-    Ok(Ok(held.len()))
+    Ok(Ok(held))
 }
 
 /// Returns false if exactly this range was not barred.

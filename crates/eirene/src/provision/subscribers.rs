@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Decision, Objection, RowObjection, Summary, take_away};
-use crate::{Action, Imsi, Ledger, Operation, Record, Rules, Source, StoreFault, Subscriber};
+use super::{Decision, Objection, RowObjection, Summary, check_confirmed, take_away};
+use crate::{Action, Imsi, Ledger, Operation, Record, Registration, Rules, Source, StoreFault, Subscriber};
 
 /// A subscriber with what only people need to know of it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -32,6 +32,22 @@ pub fn import_subscribers(ledger: &mut dyn Ledger, rules: &Rules, rows: &[Profil
         }
     }
     Ok(Ok(summary))
+}
+
+/// For a table without classes: a forgotten column must not make a fleet unreachable.
+pub fn check_no_class_is_in_use(ledger: &mut dyn Ledger, rows: &[Profile]) -> Decision<(), RowObjection> {
+    for (index, row) in rows.iter().enumerate() {
+        for msisdn in ledger.subscriber(row.subscriber.imsi)?.iter().flat_map(Subscriber::numbers) {
+            if let Some(held) = ledger.held_by(msisdn)?.iter().find(|held| held.source == Source::Mobile) {
+                return Ok(Err(RowObjection {
+                    index,
+                    column: "classes",
+                    objection: Objection::ClassesLeftOut(held.number),
+                }));
+            }
+        }
+    }
+    Ok(Ok(()))
 }
 
 fn check(ledger: &mut dyn Ledger, rows: &[Profile]) -> Decision<(), RowObjection> {
@@ -82,18 +98,22 @@ fn remove_dependents(
     Ok(removed)
 }
 
-/// Removes a subscriber with its registrations, and returns how many those were. No mobile is left to notify.
-pub fn withdraw(ledger: &mut dyn Ledger, imsi: Imsi) -> Decision<usize> {
-    let Some(subscriber) = ledger.remove_subscriber(imsi)? else { return Ok(Err(Objection::UnknownSubscriber(imsi))) };
-    ledger.record(describe(Action::SubscriberWithdrawn, &subscriber))?;
-    let mut removed = 0;
+/// Removes a subscriber with its registrations, and returns those. No mobile is left to notify.
+pub fn withdraw(ledger: &mut dyn Ledger, imsi: Imsi, confirmed: bool) -> Decision<Vec<Registration>> {
+    let Some(subscriber) = ledger.subscriber(imsi)? else { return Ok(Err(Objection::UnknownSubscriber(imsi))) };
+    let mut held = Vec::new();
     for msisdn in subscriber.numbers() {
-        for held in ledger.held_by(msisdn)? {
-            take_away(ledger, held, Action::Removed, Some("the subscriber was withdrawn"), None)?;
-            removed += 1;
-        }
+        held.extend(ledger.held_by(msisdn)?);
     }
-    Ok(Ok(removed))
+    if let Err(objection) = check_confirmed(&held, confirmed) {
+        return Ok(Err(objection));
+    }
+    ledger.remove_subscriber(imsi)?;
+    ledger.record(describe(Action::SubscriberWithdrawn, &subscriber))?;
+    for &registration in &held {
+        take_away(ledger, registration, Action::Removed, Some("the subscriber was withdrawn"), None)?;
+    }
+    Ok(Ok(held))
 }
 
 fn describe(action: Action, subscriber: &Subscriber) -> Record {

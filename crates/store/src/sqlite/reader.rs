@@ -1,13 +1,13 @@
 //! Searches and backups, on a connection of their own so that the writer never waits for them.
 
-use std::path::Path;
+use std::fs::File;
 
 use ffn_eirene::provision::Profile;
-use ffn_eirene::{Directory, FunctionalNumber, Imsi, Moment, Record, StoreFault};
+use ffn_eirene::{Directory, FunctionalNumber, Imsi, Moment, Msisdn, Record, StoreFault};
 use rusqlite::{Connection, OpenFlags, OptionalExtension, Row, ToSql, params_from_iter};
 
 use super::column::{self, SUBSCRIBER_COLUMNS, Text, optional, required};
-use super::{SEGMENT_BITS, connect, fault};
+use super::{SEGMENT_BITS, backup, connect, fault};
 use crate::{Entry, Holding, Query, Store};
 
 pub struct Reader {
@@ -38,6 +38,15 @@ impl Reader {
         rows.take(limit).collect::<Result<_, _>>().map_err(fault)
     }
 
+    /// Every number with its holder, in order and as of one moment.
+    pub fn holders(&self) -> Result<Vec<(FunctionalNumber, Msisdn)>, StoreFault> {
+        let mut statement = self.connection.prepare("SELECT number, holder FROM registrations").map_err(fault)?;
+        let rows = statement.query_map([], |row| Ok((required(row, 0)?, required(row, 1)?))).map_err(fault)?;
+        let mut holders: Vec<_> = rows.collect::<Result<_, _>>().map_err(fault)?;
+        holders.sort_unstable();
+        Ok(holders)
+    }
+
     /// Up to `limit` matching entries, the latest first.
     pub fn history(&self, query: &Query, limit: usize) -> Result<Vec<Entry>, StoreFault> {
         self.search(query, limit, |_| true).map_err(fault)
@@ -62,10 +71,9 @@ impl Reader {
         Ok(pruned.map(Moment).filter(|pruned| at < *pruned).map_or(Holding::Free, Holding::Forgotten))
     }
 
-    /// Writes a consistent copy of the whole store into a file that is empty or does not exist.
-    pub fn backup(&self, target: &Path) -> Result<(), StoreFault> {
-        let target = target.to_str().ok_or_else(|| StoreFault(format!("{} is not UTF-8", target.display())))?;
-        self.connection.execute("VACUUM INTO ?", [target]).map(drop).map_err(fault)
+    /// A copy of the whole store as of one moment.
+    pub fn backup(&self) -> Result<File, StoreFault> {
+        backup::copy(&self.connection, self.store.path())
     }
 
     /// SQL narrows each segment down by the best index; [`Query::matches`] decides.

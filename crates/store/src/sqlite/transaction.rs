@@ -277,14 +277,14 @@ impl Ledger for Transaction<'_> {
         Ok(written > 0)
     }
 
-    fn remove_subscriber(&mut self, imsi: Imsi) -> Result<Option<Subscriber>> {
-        let Some(subscriber) = self.subscribers.get(imsi) else { return Ok(None) };
+    fn remove_subscriber(&mut self, imsi: Imsi) -> Result<()> {
+        let Some(subscriber) = self.subscribers.get(imsi) else { return Ok(()) };
         self.session.write("DELETE FROM subscribers WHERE imsi = ?", [Text(imsi)])?;
         self.session.write("DELETE FROM locations WHERE imsi = ?", [Text(imsi)])?;
         self.disown(subscriber);
         self.subscribers.set(imsi, None);
         self.locations.set(imsi, None);
-        Ok(Some(subscriber))
+        Ok(())
     }
 
     fn put_location(&mut self, imsi: Imsi, location: Location) -> Result<bool> {

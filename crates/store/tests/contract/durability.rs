@@ -66,7 +66,7 @@ async fn a_full_queue_refuses_at_once() {
     for commit in waiting {
         commit.await.unwrap();
     }
-    assert_eq!((railway.holder(FN), railway.store.queued()), (None, 0));
+    assert_eq!((railway.holder(FN), railway.store.health().queued), (None, 0));
 }
 
 #[tokio::test]
@@ -107,16 +107,43 @@ fn other_files_are_refused_and_left_alone() {
     }
 }
 
+fn back_up(railway: &Railway) -> std::path::PathBuf {
+    let path = railway.folder.path().join("backup.db");
+    std::io::copy(&mut railway.store.reader().unwrap().backup().unwrap(), &mut std::fs::File::create(&path).unwrap())
+        .unwrap();
+    path
+}
+
 #[tokio::test]
-async fn a_backup_of_the_running_store_opens_whole() {
+async fn a_backup_of_the_running_store_is_restored_whole_and_the_old_store_is_kept() {
     let railway = Railway::new().await;
     railway.register(driver(), FN).await;
     railway.operate(|ledger| fmm::locate(ledger, driver().imsi, VLR.parse().unwrap())).await;
-    let path = railway.folder.path().join("backup.db");
-    railway.store.reader().unwrap().backup(&path).unwrap();
-    let history = railway.history(Query::default());
-    let restored = Railway { store: Store::open(&path).unwrap(), ..railway };
-    assert_eq!(restored.holder(FN), Some(driver().msisdn));
-    assert_eq!(restored.store.memory().location(driver().imsi), VLR.parse().ok());
-    assert_eq!(restored.history(Query::default()), history);
+    let (backup, history, path) =
+        (back_up(&railway), railway.history(Query::default()), railway.store.path().to_owned());
+    railway.register(relief(), "04925432101").await;
+    assert!(matches!(ffn_store::restore(&backup, &path), Err(OpenError::InUse(_))));
+
+    drop(railway.store);
+    let restored = ffn_store::restore(&backup, &path).unwrap();
+    assert_eq!((restored.subscribers, restored.registrations), (3, 1));
+    let railway = Railway { store: Store::open(&path).unwrap(), ..railway };
+    assert_eq!([railway.holder(FN), railway.holder("04925432101")], [Some(driver().msisdn), None]);
+    assert_eq!(railway.store.memory().location(driver().imsi), VLR.parse().ok());
+    assert_eq!(railway.history(Query::default()), history);
+    assert_eq!(Store::open(&restored.previous.unwrap()).unwrap().memory().registration_count(), 2);
+}
+
+#[tokio::test]
+async fn a_damaged_backup_replaces_nothing() {
+    let railway = Railway::new().await;
+    railway.register(driver(), FN).await;
+    let (backup, path) = (back_up(&railway), railway.store.path().to_owned());
+    let whole = std::fs::read(&backup).unwrap();
+    drop(railway.store);
+    for damaged in [&whole[..whole.len() - 4096], &whole[..0], b"imsi,msisdn\n"] {
+        std::fs::write(&backup, damaged).unwrap();
+        assert!(ffn_store::restore(&backup, &path).unwrap_err().to_string().contains("backup.db"));
+    }
+    assert_eq!(Store::open(&path).unwrap().memory().registration_count(), 1);
 }

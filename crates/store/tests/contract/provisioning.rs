@@ -52,7 +52,9 @@ async fn fffs_5_3_1_withdrawal_removes_the_registrations_that_depended_on_it() {
     railway.operate(move |ledger| provision::assign(ledger, number(ENGINE), both.msisdn)).await.unwrap();
     railway.import(&[mobile(1, "C")]).await.unwrap();
     assert_eq!(railway.held_by(both), ["04921234510", ENGINE]);
-    assert_eq!(railway.operate(move |ledger| provision::withdraw(ledger, both.imsi)).await, Ok(2));
+    let withdraw = |confirmed| railway.operate(move |ledger| provision::withdraw(ledger, both.imsi, confirmed));
+    assert_eq!(withdraw(false).await, Err(Objection::EngineUnconfirmed(number(ENGINE))));
+    assert_eq!(withdraw(true).await.unwrap().len(), 2);
     let railway = railway.restart();
     assert_eq!((railway.store.memory().registration_count(), railway.store.memory().owner(both.msisdn)), (0, None));
 }
@@ -90,7 +92,8 @@ async fn no_barred_number_is_ever_held() {
     railway.register(driver(), "04921234507").await;
     let range = NumberRange::new(number("04921234505"), number("04921234507")).unwrap();
     let bar = |confirmed| railway.operate(move |ledger| provision::bar(ledger, range, confirmed));
-    assert_eq!([bar(false).await, bar(true).await], [Err(Objection::RemovalUnconfirmed(1)), Ok(1)]);
+    assert_eq!(bar(false).await, Err(Objection::RemovalUnconfirmed(1)));
+    assert_eq!(bar(true).await.unwrap().len(), 1);
     let railway = railway.restart();
     assert_eq!(railway.register(driver(), "04921234507").await, "41");
     assert_eq!(railway.ussd(driver(), "**214*04921234501***BULK 02 07 08#").await, "11 02 01 08 01 07");
@@ -115,4 +118,16 @@ async fn srs_11_3_16_only_mobiles_registrations_of_the_call_type_expire() {
     }
     assert_eq!(railway.actions(FN), ["registered", "expired"]);
     assert_eq!(railway.notifications().len(), 1);
+}
+
+#[tokio::test]
+async fn what_the_operator_has_set_stays_the_operators_whoever_was_first() {
+    let railway = Railway::new().await;
+    railway.register(driver(), FN).await;
+    let rows = [FN, "04921234502"].map(|text| (number(text), driver().msisdn));
+    let summary = railway.operate(move |ledger| provision::import_numbers(ledger, &rows)).await.unwrap();
+    assert_eq!(summary, Summary { added: 1, changed: 1, unchanged: 0, registrations_removed: 0 });
+    assert_eq!(railway.register(driver(), "04921234502").await, "01");
+    let held = railway.store.memory().held_by(driver().msisdn);
+    assert_eq!(held.iter().map(|held| held.source).collect::<Vec<_>>(), [ffn_eirene::Source::Operator; 2]);
 }

@@ -105,7 +105,7 @@ fn names<'a>(columns: impl Iterator<Item = &'a Column>) -> String {
 }
 
 enum Heading {
-    Known,
+    Known(&'static str),
     /// Is a problem as soon as the column holds a value.
     Unknown(Option<Problem>),
     Blank,
@@ -134,12 +134,19 @@ impl Header {
                 header.headings.push(Heading::Unknown(Some(Problem::in_cell(row.number, quote(text), cause))));
                 continue;
             };
-            header.headings.push(Heading::Known);
+            header.headings.push(Heading::Known(column.name));
             if header.positions.get_mut(column.index).and_then(|slot| slot.replace(position)).is_some() {
                 problems.add(|| Problem::in_cell(row.number, column.name, "the header names this column twice"));
             }
         }
         problems.or_ok(header)
+    }
+
+    pub(super) fn columns(&self) -> Vec<&'static str> {
+        self.headings
+            .iter()
+            .filter_map(|heading| if let Heading::Known(name) = heading { Some(*name) } else { None })
+            .collect()
     }
 
     pub(super) fn position(&self, column: Column) -> Option<usize> {
@@ -150,7 +157,7 @@ impl Header {
     pub(super) fn admits(&mut self, row: &Row, problems: &mut TableError) -> bool {
         for position in row.filled() {
             match self.headings.get_mut(position) {
-                Some(Heading::Known) => {}
+                Some(Heading::Known(_)) => {}
                 Some(Heading::Unknown(problem)) => problem.take().into_iter().for_each(|once| problems.add(|| once)),
                 Some(Heading::Blank) | None => {
                     let cause = "the row has more cells than the header has names; remove the value, name its column, \

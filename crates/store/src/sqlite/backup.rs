@@ -1,0 +1,108 @@
+//! Copies of the store: taking one while the node runs, and putting one in place while it does not.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use ffn_eirene::StoreFault;
+use rusqlite::Connection;
+
+use super::{Database, OpenError, fault, folder_of, lock, with_suffix};
+
+/// What a backup leaves free for the node's own writes.
+const RESERVE: u64 = 64 << 20;
+
+/// Bytes on disk.
+#[derive(Debug, Clone, Copy)]
+pub struct Space {
+    pub used: u64,
+    pub free: Option<u64>,
+}
+
+pub(crate) fn space(path: &Path) -> Space {
+    let size = |suffix| fs::metadata(with_suffix(path, suffix)).map_or(0, |file| file.len());
+    let free = rustix::fs::statvfs(path).ok().map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize));
+    Space { used: size("") + size("-wal"), free }
+}
+
+/// The copy is made beside the store, and has no name any more when it is returned.
+pub(super) fn copy(connection: &Connection, path: &Path) -> Result<File, StoreFault> {
+    let Space { used, free } = space(path);
+    if free.is_some_and(|free| free < used + RESERVE) {
+        return Err(StoreFault(format!("a backup needs {} MiB free beside the store", (used + RESERVE) >> 20)));
+    }
+    let failed = |error: io::Error| StoreFault(format!("cannot write a copy beside the store: {error}"));
+    let copy = tempfile::Builder::new().prefix(".backup-").tempfile_in(folder_of(path)).map_err(failed)?;
+    let target = std::path::absolute(copy.path()).map_err(failed)?;
+    connection.execute("VACUUM INTO ?", [target.to_string_lossy()]).map_err(fault)?;
+    copy.reopen().map_err(failed)
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Restored {
+    pub subscribers: usize,
+    pub registrations: usize,
+    /// Where the store that was replaced is now.
+    pub previous: Option<PathBuf>,
+}
+
+/// Makes a backup the store at `path`, once it has been read whole. The store that was there is kept under another name.
+pub fn restore(backup: &Path, path: &Path) -> Result<Restored, OpenError> {
+    let failed = |path: &Path| {
+        let path = path.to_owned();
+        move |source| OpenError::File { path, source }
+    };
+    let mut source = File::open(backup).map_err(failed(backup))?;
+    if source.metadata().map_err(failed(backup))?.len() == 0 {
+        return Err(OpenError::Foreign(backup.to_owned()));
+    }
+    if fs::metadata(with_suffix(backup, "-wal")).is_ok_and(|log| log.len() > 0) {
+        let cause = "its latest changes are in the -wal file beside it: start and stop a node on it first".into();
+        return Err(OpenError::Unreadable { path: backup.to_owned(), cause });
+    }
+    let _lock = lock(path)?;
+    let path = &path.canonicalize().map_err(failed(path))?;
+    let workshop = tempfile::Builder::new().prefix(".restore-").tempdir_in(folder_of(path)).map_err(failed(path))?;
+    let mut copy = tempfile::NamedTempFile::new_in(workshop.path()).map_err(failed(path))?;
+    io::copy(&mut source, &mut copy).and_then(|_| copy.as_file().sync_all()).map_err(failed(path))?;
+    let copy = copy.into_temp_path();
+    let (subscribers, registrations) = verify(&copy).map_err(|error| error.about(backup))?;
+
+    let previous = replace(path, &copy).map_err(failed(path))?;
+    Ok(Restored { subscribers, registrations, previous })
+}
+
+fn verify(copy: &Path) -> Result<(usize, usize), OpenError> {
+    let (database, memory) = Database::open(copy)?;
+    let verdict = database.connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0));
+    match verdict.unwrap_or_else(|error| error.to_string()) {
+        verdict if verdict == "ok" => Ok((memory.subscriber_count(), memory.registration_count())),
+        cause => Err(OpenError::Unreadable { path: copy.to_owned(), cause }),
+    }
+}
+
+/// At no moment is there no store at `path`, which a node would take for a first start.
+fn replace(path: &Path, copy: &Path) -> io::Result<Option<PathBuf>> {
+    let has_content = fs::metadata(path)?.len() > 0;
+    let previous = has_content.then(|| with_suffix(path, &format!(".before-restore-{}", crate::now().0)));
+    if let Some(previous) = &previous {
+        fs::hard_link(path, previous)?;
+    }
+    // A write-ahead log that stayed would be played into the restored file.
+    for suffix in ["-wal", "-shm"] {
+        let moved = match &previous {
+            Some(previous) => fs::rename(with_suffix(path, suffix), with_suffix(previous, suffix)),
+            None => fs::remove_file(with_suffix(path, suffix)),
+        };
+        moved.or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })?;
+    }
+    // Root restores for the node's user. Anyone else cannot give a file away, and has no need to.
+    let owner = fs::metadata(if has_content { path } else { folder_of(path) })?;
+    for file in [copy, &with_suffix(path, "-lock")] {
+        std::os::unix::fs::chown(file, Some(owner.uid()), Some(owner.gid())).ok();
+    }
+    fs::rename(copy, path)?;
+    File::open(folder_of(path))?.sync_all()?;
+    Ok(previous)
+}
