@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use ffn_digits::Digits;
 use ffn_eirene::fmm::{self, Relay, Route};
-use ffn_eirene::{Action, Answer, Imsi, Location, Msisdn, Operation, Outcome, Record};
+use ffn_eirene::{
+    Action, Actor, Answer, Imsi, Location, Msisdn, Operation, Outcome, ParseError, Record, Request, Subscriber,
+};
 use ffn_map::dialogue::Open;
 use ffn_map::ussd::{self, UssdArg, UssdRes, UssdString};
 use ffn_map::{AddressString, ErrorCode, Plan};
@@ -53,10 +55,7 @@ impl Service {
         };
         let (imsi, vlr) = (subscriber.imsi, caller.origin);
         let asked = Asked { msisdn: Some(subscriber.msisdn), ..asked };
-        if memory.location(imsi) != Some(vlr) {
-            // Changes run in order, so this is stored no later than whatever the request changes.
-            drop(self.store.commit(asked.actor(), move |ledger| fmm::locate(ledger, imsi, vlr)));
-        }
+        self.locate(asked.actor(), imsi, vlr);
         let request = match parsed {
             Ok(request) => request,
             Err(unserved) => return self.fail(asked, unserved.code(), unserved).into(),
@@ -74,6 +73,26 @@ impl Service {
             }
             Err(refusal) => self.refuse(asked, refusal).into(),
         }
+    }
+
+    /// Changes run in order, so a new VLR is stored no later than whatever the request that it brought changes.
+    #[inline]
+    fn locate(self: &Rc<Self>, actor: Actor, imsi: Imsi, vlr: Location) {
+        let queued = self.locating.borrow().get(&imsi).map(|latest| **latest);
+        if queued.or_else(|| self.store.memory().location(imsi)) == Some(vlr) {
+            return;
+        }
+        let (service, own) = (Rc::clone(self), Rc::new(vlr));
+        let stored = self.store.commit(actor, move |ledger| fmm::locate(ledger, imsi, vlr));
+        self.locating.borrow_mut().insert(imsi, Rc::clone(&own));
+        tokio::task::spawn_local(async move {
+            // After a failure the next request tries again.
+            stored.await.ok();
+            let mut locating = service.locating.borrow_mut();
+            if locating.get(&imsi).is_some_and(|latest| Rc::ptr_eq(latest, &own)) {
+                locating.remove(&imsi);
+            }
+        });
     }
 
     /// Asks another FFN, and passes on its answer or its error (FFFS 5.2.5).
@@ -121,29 +140,40 @@ impl Service {
         parameter: &[u8],
     ) -> Result<Handling, ffn_map::Error> {
         let argument = UssdArg::decode(parameter)?;
-        let target = caller.open.destination.or(argument.msisdn);
-        let reply = match target.map(|target| self.own_subscriber(target.plan(), target.digits)) {
-            None => Response::Error(ErrorCode::DataMissing).into(),
-            Some(None) => Response::Error(ErrorCode::UnexpectedDataValue).into(),
-            Some(Some(imsi)) => {
-                let (service, stack) = (Rc::clone(self), caller.stack.clone());
+        let (text, target) = (argument.string.text(), caller.open.destination.or(argument.msisdn));
+        let subscriber = target.and_then(|target| self.own_subscriber(target.plan(), target.digits));
+        let refuse = |code| Reply::from(Response::Error(code));
+        let reply = match (text, subscriber) {
+            _ if target.is_none() => refuse(ErrorCode::DataMissing),
+            (Err(unknown), _) => refuse(unknown.into()),
+            // No partner may put a text of its choice on a driver's display.
+            (Ok(text), Some(subscriber))
+                if caller.ssn != Some(VLR_SSN) && Request::parse(&text) != Err(ParseError::OtherService) =>
+            {
+                let (service, stack, via) = (Rc::clone(self), caller.stack.clone(), caller.origin);
                 Reply::later(async move {
-                    match service.notify_subscriber(&stack, imsi, UssdArg { msisdn: None, ..argument }).await {
-                        Ok(()) => Response::Acknowledged,
-                        Err(undelivered) => Response::Error(undelivered.code()),
+                    let argument = UssdArg { msisdn: None, ..argument };
+                    let delivery = service.notify_subscriber(&stack, subscriber.imsi, argument).await;
+                    if delivery.is_ok() {
+                        let (number, msisdn) = (Request::number_in(&text), Some(subscriber.msisdn));
+                        let record =
+                            Record { number, msisdn, request: Some(text.to_string()), ..Record::new(Action::Notified) };
+                        service.store.note(Actor::Mobile { msisdn: None, via }, record.detail("by another FFN"));
                     }
+                    delivery.map_or_else(|undelivered| Response::Error(undelivered.code()), |()| Response::Acknowledged)
                 })
             }
+            _ => refuse(ErrorCode::UnexpectedDataValue),
         };
         Ok((Task::RelayNotification, reply))
     }
 
     /// The subscriber of this HLR with that IMSI or MSISDN.
-    pub(crate) fn own_subscriber(&self, plan: Plan, digits: Digits) -> Option<Imsi> {
+    pub(crate) fn own_subscriber(&self, plan: Plan, digits: Digits) -> Option<Subscriber> {
         let memory = self.store.memory();
         let imsi =
             if plan == Plan::E212 { Imsi::new(digits).ok()? } else { memory.owner(Msisdn::new(digits).ok()?)? };
-        (self.settings.borrow().roles.hlr && memory.subscriber(imsi).is_some()).then_some(imsi)
+        memory.subscriber(imsi).filter(|_| self.settings.borrow().roles.hlr)
     }
 
     /// Sends a notification to the VLR that serves the subscriber (FFFS annex 1, A2).

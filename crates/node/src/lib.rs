@@ -10,19 +10,22 @@ mod notifier;
 mod rate;
 mod routing;
 mod settings;
+mod trace;
 mod ussd;
 
 use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use ffn_eirene::Location;
+use ffn_eirene::{Imsi, Location};
 use ffn_stack::{Peer, Stack, StartError};
 use ffn_store::Store;
 use tokio::sync::watch;
 
 pub use metrics::{LATENCY_BOUNDS, Latency, Metrics, Task};
 pub use settings::{Roles, Settings};
+pub use trace::{Subject, Tracer};
 
 /// A stand-alone FFN behaves as an HLR (TS 29.002 6.1.2), so both roles have this subsystem number.
 pub const HLR_SSN: u8 = 6;
@@ -34,6 +37,8 @@ struct Service {
     store: Store,
     metrics: Arc<Metrics>,
     rates: RefCell<rate::Limiter>,
+    /// The latest VLR of each subscriber for which one is on its way to the store.
+    locating: RefCell<HashMap<Imsi, Rc<Location>>>,
     /// Reused for the components of each answer.
     scratch: Cell<Vec<u8>>,
 }
@@ -61,6 +66,7 @@ impl Node {
             store,
             metrics: Arc::default(),
             rates: RefCell::default(),
+            locating: RefCell::default(),
             scratch: Cell::default(),
         });
         let stack = Stack::start(signalling, service.clone())?;

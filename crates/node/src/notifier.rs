@@ -24,6 +24,8 @@ struct Ticket {
     sequence: i64,
     number: FunctionalNumber,
     mobile: Msisdn,
+    /// The main number of the mobile, which may have lost functions under its fax or data number too.
+    radio: Msisdn,
 }
 
 #[derive(Default)]
@@ -44,22 +46,22 @@ pub(crate) async fn run(service: Rc<Service>, stack: Stack) {
         tokio::select! {
             raised = service.store.memory().next_notifications() => {
                 let now = Instant::now();
-                let tickets = raised.into_iter().map(|Notification { sequence, number, mobile, .. }| Ticket { sequence, number, mobile });
+                let tickets = raised.into_iter().map(|raised| service.ticket(raised));
                 schedule.due.extend(tickets.map(|ticket| (now, ticket)));
             }
             Some(Ok((ticket, pause))) = attempts.join_next() => {
                 schedule.due.extend(pause.map(|pause| (Instant::now() + pause, ticket)));
-                match schedule.busy.get_mut(&ticket.mobile).and_then(VecDeque::pop_front) {
+                match schedule.busy.get_mut(&ticket.radio).and_then(VecDeque::pop_front) {
                     Some(waiting) => start(&mut attempts, waiting),
-                    None => _ = schedule.busy.remove(&ticket.mobile),
+                    None => _ = schedule.busy.remove(&ticket.radio),
                 }
             }
             Some((_, ticket)) = when_due(next, &stack) => {
                 schedule.due.pop_first();
-                match schedule.busy.get_mut(&ticket.mobile) {
+                match schedule.busy.get_mut(&ticket.radio) {
                     Some(waiting) => waiting.push_back(ticket),
                     None => {
-                        schedule.busy.insert(ticket.mobile, VecDeque::new());
+                        schedule.busy.insert(ticket.radio, VecDeque::new());
                         start(&mut attempts, ticket);
                     }
                 }
@@ -78,6 +80,11 @@ async fn when_due(next: Option<(Instant, Ticket)>, stack: &Stack) -> Option<(Ins
 }
 
 impl Service {
+    fn ticket(&self, Notification { sequence, number, mobile, .. }: Notification) -> Ticket {
+        let radio = self.own_subscriber(Plan::E164, mobile.digits()).map_or(mobile, |subscriber| subscriber.msisdn);
+        Ticket { sequence, number, mobile, radio }
+    }
+
     /// Returns how long to wait before the next attempt, if there is to be one.
     async fn attempt(&self, stack: &Stack, ticket: Ticket) -> Option<Duration> {
         let pending = || {
@@ -113,8 +120,8 @@ impl Service {
     async fn deliver(&self, stack: &Stack, notification: Notification) -> Result<(), Undelivered> {
         let string = UssdString::from_text(&notification.text()).map_err(|_| Failure::TooLong)?;
         let (mobile, argument) = (notification.mobile.digits(), UssdArg::new(string));
-        if let Some(imsi) = self.own_subscriber(Plan::E164, mobile) {
-            return self.notify_subscriber(stack, imsi, argument).await;
+        if let Some(subscriber) = self.own_subscriber(Plan::E164, mobile) {
+            return self.notify_subscriber(stack, subscriber.imsi, argument).await;
         }
         let (hlr, reference) = (stack.address(mobile, HLR_SSN), AddressString::international(mobile));
         self.send_ussd(stack, hlr, reference, Operation::UnstructuredSsNotify, argument).await?;
