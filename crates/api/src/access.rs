@@ -47,9 +47,16 @@ pub(crate) struct Caller {
     pub(crate) name: Arc<str>,
     pub(crate) role: Role,
     address: SocketAddr,
+    token: SecretString,
 }
 
 impl Caller {
+    /// For a request that lasts: whether a reload has left its token and role in force.
+    pub(crate) fn is_still_known(&self, api: &Api) -> bool {
+        let token = self.token.expose_secret().as_bytes();
+        api.0.parts.users.borrow().iter().any(|user| user.has_token(token) && user.role >= self.role)
+    }
+
     /// The caller as the history names it, if its role is high enough.
     pub(crate) fn needs(&self, role: Role) -> Result<Actor, Problem> {
         if self.role < role {
@@ -74,7 +81,7 @@ impl FromRequestParts<Api> for Caller {
         let mut matching: Vec<_> = users.iter().filter(|user| user.has_token(token.trim().as_bytes())).collect();
         let user = matching.pop().ok_or_else(|| unauthorized("the token is that of no [[api.user]]"))?;
         let ConnectInfo(address) = *parts.extensions.get().ok_or_else(|| Problem::internal("no peer address"))?;
-        Ok(Self { name: Arc::clone(&user.name), role: user.role, address })
+        Ok(Self { name: Arc::clone(&user.name), role: user.role, address, token: user.token.clone() })
     }
 }
 

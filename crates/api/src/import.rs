@@ -1,6 +1,5 @@
 //! Tables on their way in.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Json;
@@ -8,7 +7,7 @@ use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::State;
 use axum::http::StatusCode;
 use ffn_eirene::provision::{self, Decision, RowObjection, Summary};
-use ffn_eirene::{Actor, Ledger};
+use ffn_eirene::{Actor, Ledger, Msisdn};
 use ffn_tables::limits::MAX_FILE_BYTES;
 use ffn_tables::{Kind, Table};
 use serde::{Deserialize, Serialize};
@@ -39,8 +38,8 @@ pub struct Imported {
     pub unchanged: usize,
     /// Registrations that lost their subscription, or went to another holder.
     pub registrations_removed: usize,
-    /// The code page that was assumed for a file that is not Unicode.
-    pub guessed_encoding: Option<String>,
+    /// What is allowed, but may be a mistake.
+    pub warnings: Vec<String>,
 }
 
 /// Import a table, all or nothing
@@ -59,7 +58,7 @@ pub(crate) async fn import(
 ) -> Result<Json<Imported>, Problem> {
     let kind: Kind = kind.parse().map_err(Problem::not_found)?;
     let actor = caller.needs(if kind == Kind::Subscribers { Role::Admin } else { Role::Operator })?;
-    let turn = Arc::clone(&api.0.table_turn).acquire_owned().await.map_err(Problem::internal)?;
+    let turn = api.table_turn().await?;
     let file = read_file(body).await?;
     // A task of its own, so that the turn lasts as long as the work even if the client leaves.
     let imported = tokio::spawn(async move {
@@ -68,15 +67,41 @@ pub(crate) async fn import(
         match kind {
             Kind::Subscribers => {
                 let table = blocking(move || ffn_tables::read_subscribers(&file)).await??;
-                job.store(table, move |ledger, rows| provision::import_subscribers(ledger, &settings.rules, rows)).await
+                let networks = &settings.rules.networks;
+                let is_abroad = |number: Msisdn| {
+                    networks.of_digits(number.digits()).is_none_or(|it| it.code != networks.home().code)
+                };
+                let warnings =
+                    warn(&table, |row| row.subscriber.numbers().find(|it| is_abroad(*it)), "the home network's");
+                let lacks_classes = !table.has_column("classes");
+                job.store(table, warnings, move |ledger, rows| {
+                    if lacks_classes && let Err(objection) = provision::check_no_class_is_in_use(ledger, rows)? {
+                        return Ok(Err(objection));
+                    }
+                    provision::import_subscribers(ledger, &settings.rules, rows)
+                })
+                .await
             }
             Kind::Numbers => {
-                let table = blocking(move || ffn_tables::read_numbers(&file, &settings.rules.networks)).await??;
-                job.store(table, provision::import_numbers).await
+                let rules = settings.clone();
+                let table = blocking(move || ffn_tables::read_numbers(&file, &rules.rules.networks)).await??;
+                let is_unknown = |holder: &Msisdn| settings.rules.networks.of_digits(holder.digits()).is_none();
+                let warnings = warn(&table, |(_, holder)| Some(*holder).filter(is_unknown), "any network's");
+                job.store(table, warnings, provision::import_numbers).await
             }
         }
     });
     imported.await.map_err(Problem::internal)?.map(Json)
+}
+
+/// A national number that has lost its zero in a spreadsheet is a valid number of another country.
+fn warn<T>(table: &Table<T>, doubtful: impl Fn(&T) -> Option<Msisdn>, whose: &str) -> Vec<String> {
+    let mut found = table.rows.iter().enumerate().filter_map(|(index, row)| Some((index, doubtful(row)?)));
+    let Some((index, first)) = found.next() else { return Vec::new() };
+    let (row, further) = (table.row_number(index).unwrap_or_default(), found.count());
+    vec![format!(
+        "row {row} and {further} more: {first} starts with none of {whose} prefixes; is its country code missing?"
+    )]
 }
 
 async fn read_file(body: Body) -> Result<Bytes, Problem> {
@@ -102,6 +127,7 @@ impl Job {
     async fn store<T: Send + 'static>(
         self,
         mut table: Table<T>,
+        mut warnings: Vec<String>,
         apply: impl FnOnce(&mut dyn Ledger, &[T]) -> Decision<Summary, RowObjection> + Send + 'static,
     ) -> Result<Imported, Problem> {
         let Self { api, actor, kind, dry_run } = self;
@@ -112,7 +138,8 @@ impl Job {
         let Summary { added, changed, unchanged, registrations_removed } =
             stored.await?.map_err(|objection| table.locate(objection))?;
         tracing::info!(%kind, dry_run, added, changed, unchanged, registrations_removed, "imported a table");
-        let (kind, guessed_encoding) = (kind.to_string(), table.guessed_encoding.map(str::to_owned));
-        Ok(Imported { kind, dry_run, rows, added, changed, unchanged, registrations_removed, guessed_encoding })
+        warnings.extend(table.guessed_encoding.map(|name| format!("the file is not Unicode, and was read as {name}")));
+        let kind = kind.to_string();
+        Ok(Imported { kind, dry_run, rows, added, changed, unchanged, registrations_removed, warnings })
     }
 }

@@ -1,28 +1,61 @@
-//! The HTTP API. It runs on threads of its own, so that nothing here can delay a call.
+//! The HTTP API and the web console. They run on threads of their own, so that nothing here can delay a call.
+//!
+//! Each module holds the routes of one resource and the JSON that they take and give. The command line reads the same types.
 
 mod access;
+mod backup;
+mod barred;
+mod export;
 mod extract;
+mod function_lists;
 mod health;
+mod history;
 mod import;
+mod live;
+mod metrics;
+mod notifications;
+mod numbers;
+mod openapi;
+mod page;
 mod problem;
+mod server;
+mod status;
+mod subscribers;
+mod trains;
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 
 use axum::Router;
+use axum::http::{HeaderValue, header};
+use axum::response::Response;
 use ffn_node::{Metrics, Settings};
 use ffn_stack::Monitor;
-use ffn_store::Store;
-use tokio::sync::{Semaphore, watch};
+use ffn_store::{Reader, Store};
+use jiff::Timestamp;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 pub use access::{Role, User};
+pub use barred::BarredRange;
+pub use function_lists::{FunctionList, NewFunctionList};
+pub use history::{Event, Holder};
 pub use import::Imported;
+pub use live::Traced;
+pub use notifications::PendingNotification;
+pub use numbers::{NewHolder, Number, Removed};
+pub use page::Page;
 pub use problem::Problem;
+pub use server::{Server, Tls};
+pub use status::{Link, Status};
+pub use subscribers::{Subscriber, Subscription};
+
+/// Searches that run at once. Others wait.
+const MAX_SEARCHES: usize = 4;
 
 /// What the API shows and changes.
 pub struct Parts {
+    pub point_code: u16,
     pub store: Store,
     pub settings: watch::Receiver<Arc<Settings>>,
     pub monitor: Arc<Monitor>,
@@ -32,14 +65,27 @@ pub struct Parts {
 
 struct Shared {
     parts: Parts,
-    /// A large table takes much memory, so they take turns.
+    started: Timestamp,
+    /// A large table or a backup takes much memory or disk, so they take turns.
     table_turn: Arc<Semaphore>,
+    searches: Arc<Semaphore>,
+    streams: live::Limits,
 }
 
 #[derive(Clone)]
 struct Api(Arc<Shared>);
 
 impl Api {
+    fn new(parts: Parts) -> Self {
+        Self(Arc::new(Shared {
+            parts,
+            started: Timestamp::now(),
+            table_turn: Arc::new(Semaphore::new(1)),
+            searches: Arc::new(Semaphore::new(MAX_SEARCHES)),
+            streams: live::Limits::default(),
+        }))
+    }
+
     fn store(&self) -> &Store {
         &self.0.parts.store
     }
@@ -47,26 +93,74 @@ impl Api {
     fn settings(&self) -> Arc<Settings> {
         Arc::clone(&self.0.parts.settings.borrow())
     }
+
+    async fn table_turn(&self) -> Result<OwnedSemaphorePermit, Problem> {
+        Arc::clone(&self.0.table_turn).acquire_owned().await.map_err(Problem::internal)
+    }
+
+    /// Runs work that goes through a whole table in memory, or to the disk.
+    async fn search<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Store) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let (turn, store) = (Arc::clone(&self.0.searches).acquire_owned().await, self.store().clone());
+        blocking(move || turn.map_err(Problem::internal).and_then(|_turn| work(&store))).await?
+    }
+
+    async fn read<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Reader) -> Result<T, ffn_eirene::StoreFault> + Send + 'static,
+    ) -> Result<T, Problem> {
+        self.search(|store| Ok(work(&store.reader()?)?)).await
+    }
 }
 
-fn router(parts: Parts) -> Router {
-    let (router, _) = OpenApiRouter::new()
+fn router(api: Api) -> Router {
+    let (router, document) = OpenApiRouter::new()
         .routes(routes!(health::healthz))
         .routes(routes!(health::readyz))
+        .routes(routes!(metrics::metrics))
+        .routes(routes!(status::status))
+        .routes(routes!(status::links))
+        .routes(routes!(subscribers::list))
+        .routes(routes!(subscribers::get, subscribers::put, subscribers::delete))
+        .routes(routes!(numbers::list, numbers::delete_all))
+        .routes(routes!(numbers::get, numbers::put, numbers::delete))
+        .routes(routes!(history::holder))
+        .routes(routes!(trains::list))
+        .routes(routes!(barred::list))
+        .routes(routes!(barred::put, barred::delete))
+        .routes(routes!(function_lists::list))
+        .routes(routes!(function_lists::get, function_lists::put, function_lists::delete))
+        .routes(routes!(notifications::list))
+        .routes(routes!(history::list))
+        .routes(routes!(live::events))
+        .routes(routes!(live::trace))
         .routes(routes!(import::import))
+        .routes(routes!(export::export))
+        .routes(routes!(backup::backup))
         .split_for_parts();
     router
+        .merge(openapi::router(document))
         .fallback(async || Problem::not_found("there is no such route"))
         .method_not_allowed_fallback(async || Problem::method_not_allowed())
-        .with_state(Api(Arc::new(Shared { parts, table_turn: Arc::new(Semaphore::new(1)) })))
+        .layer(axum::middleware::map_response(keep_private))
+        .with_state(api)
 }
 
-/// Serves until the future is dropped.
-pub async fn serve(listener: tokio::net::TcpListener, parts: Parts) -> std::io::Result<()> {
-    axum::serve(listener, router(parts).into_make_service_with_connect_info::<SocketAddr>()).await
+/// Answers hold subscribers' data and users' text: no cache keeps them, and no browser takes them for a page.
+async fn keep_private(mut response: Response) -> Response {
+    let headers = response.headers_mut();
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
 }
 
 /// Runs work that would hold up other requests.
 async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Problem> {
     tokio::task::spawn_blocking(work).await.map_err(Problem::internal)
+}
+
+fn timestamp(moment: ffn_eirene::Moment) -> Timestamp {
+    Timestamp::from_millisecond(moment.0).unwrap_or_default()
 }

@@ -6,6 +6,7 @@ use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use ffn_eirene::StoreFault;
+use ffn_eirene::provision::Objection;
 use ffn_tables::TableError;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -17,6 +18,9 @@ pub struct Problem {
     pub title: String,
     pub status: u16,
     pub detail: String,
+    /// The same request with `confirm=true` would be carried out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub needs_confirmation: bool,
     /// The first faults of a table that was refused.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<TableFault>,
@@ -36,8 +40,19 @@ impl Problem {
             title: status.canonical_reason().unwrap_or_default().into(),
             status: status.as_u16(),
             detail: detail.to_string(),
+            needs_confirmation: false,
             errors: Vec::new(),
         }
+    }
+
+    /// A value in the path or the query that cannot be used.
+    pub(crate) fn bad(name: &str, cause: impl Display) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, format_args!("{name}: {cause}"))
+    }
+
+    /// A value in the body that cannot be used.
+    pub(crate) fn bad_field(name: &str, cause: impl Display) -> Self {
+        Self::new(StatusCode::UNPROCESSABLE_ENTITY, format_args!("{name}: {cause}"))
     }
 
     pub(crate) fn not_found(detail: impl Display) -> Self {
@@ -57,6 +72,22 @@ impl Problem {
 impl From<StoreFault> for Problem {
     fn from(fault: StoreFault) -> Self {
         Self::new(StatusCode::SERVICE_UNAVAILABLE, format_args!("the store failed, and nothing was changed: {fault}"))
+    }
+}
+
+impl From<Objection> for Problem {
+    fn from(objection: Objection) -> Self {
+        let (status, needs_confirmation) = match objection {
+            Objection::NotHeld(_) | Objection::UnknownSubscriber(_) => (StatusCode::NOT_FOUND, false),
+            Objection::ClassesLeftOut(_) | Objection::ShortCode(_) | Objection::Repeated | Objection::TooMany(_) => {
+                (StatusCode::UNPROCESSABLE_ENTITY, false)
+            }
+            Objection::EngineUnconfirmed(_) | Objection::RemovalUnconfirmed(_) => (StatusCode::CONFLICT, true),
+            Objection::HeldByAnother(..) | Objection::Barred(_) | Objection::NumberInUse(..) => {
+                (StatusCode::CONFLICT, false)
+            }
+        };
+        Self { needs_confirmation, ..Self::new(status, objection) }
     }
 }
 

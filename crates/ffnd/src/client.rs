@@ -1,20 +1,80 @@
 //! The operator's verbs. Each calls the API of a running node.
 
 mod connection;
-mod tables;
+mod files;
+mod history;
+mod lists;
+mod numbers;
+mod output;
+mod route;
+mod status;
+mod subscribers;
+mod time;
+mod trace;
 
-use clap::Subcommand;
+use clap::{Args, Subcommand};
+
+use connection::{Connection, Target};
 
 #[derive(Subcommand)]
 pub(crate) enum Verb {
+    /// Show the state of the node, its links and its store
+    Status(Target),
+    /// Show who is on a train, and what last happened to its numbers
+    Train(Aimed<numbers::Train>),
+    /// Show, set and remove functional numbers
+    Number(Group<numbers::Verb>),
+    /// Show, set and withdraw subscribers
+    Subscriber(Group<subscribers::Verb>),
+    /// Search the changes and refusals, or follow them live
+    History(Aimed<history::Search>),
+    /// Follow the signalling of one functional number, MSISDN or IMSI
+    Trace(Aimed<trace::Trace>),
+    /// List the notifications that mobiles have not acknowledged yet
+    Notifications(Aimed<output::Limit>),
+    /// Bar ranges of functional numbers
+    Barred(Group<lists::Barred>),
+    /// Set the functions that a bulk registration gives a train
+    FunctionList(Group<lists::FunctionLists>),
     /// Import a CSV or xlsx table into the running node, all or nothing
-    Import(tables::Import),
+    Import(Aimed<files::Import>),
+    /// Export subscribers, numbers or the history as CSV or xlsx
+    Export(Aimed<files::Export>),
+    /// Copy the store of the running node into a file
+    Backup(Aimed<files::Backup>),
+}
+
+#[derive(Args)]
+pub(crate) struct Aimed<T: Args> {
+    #[command(flatten)]
+    arguments: T,
+    #[command(flatten)]
+    target: Target,
+}
+
+#[derive(Args)]
+pub(crate) struct Group<T: Subcommand> {
+    #[command(subcommand)]
+    verb: T,
+    #[command(flatten)]
+    target: Target,
 }
 
 impl Verb {
     pub(crate) fn run(self) -> anyhow::Result<()> {
         match self {
-            Self::Import(import) => import.run(),
+            Self::Status(target) => status::show(&target.connect()?),
+            Self::Train(Aimed { arguments, target }) => arguments.run(&target.connect()?),
+            Self::Number(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::Subscriber(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::History(Aimed { arguments, target }) => arguments.run(&target.connect()?),
+            Self::Trace(Aimed { arguments, target }) => arguments.run(&target.connect()?),
+            Self::Notifications(Aimed { arguments, target }) => lists::notifications(&target.connect()?, arguments),
+            Self::Barred(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::FunctionList(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::Import(Aimed { arguments, target }) => arguments.run(&target.connect()?),
+            Self::Export(Aimed { arguments, target }) => arguments.run(&target.connect()?),
+            Self::Backup(Aimed { arguments, target }) => arguments.run(&target.connect()?),
         }
     }
 }

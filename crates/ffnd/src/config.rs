@@ -130,10 +130,30 @@ impl Config {
             ("node.international_code", self.home_code() == running.home_code()),
             ("store.path", self.store == running.store),
             ("api.listen", self.api.listen == running.api.listen),
+            ("api.tls.listen", self.tls_address() == running.tls_address()),
             ("log.format", self.log_format == running.log_format),
         ];
         let mend = "this cannot change while the node runs: restart it, or put the old value back";
         fixed.iter().try_for_each(|(key, same)| require(*same, key, mend)).map_err(|fault| self.source.locate(fault))
+    }
+
+    /// Refuses rules under which a registration in force could no longer be called, or given up by its holder.
+    pub(crate) fn check_keeps(&self, registrations: &ffn_store::Memory) -> Result<(), Error> {
+        let (mut count, mut example) = (0, None);
+        registrations.for_each_registration(|held| {
+            if !self.settings.rules.provide_for(&held) {
+                (count, example) = (count + 1, Some(held.number));
+            }
+        });
+        let Some(example) = example else { return Ok(()) };
+        let key =
+            if self.settings.rules.networks.home().lengths.allow(example) { "follow_me.function" } else { "network" };
+        let mend = format_args!("this shuts out {count} numbers that are held, such as {example}: remove those first");
+        Err(self.source.locate(Fault::new(key, mend)))
+    }
+
+    pub(crate) fn tls_address(&self) -> Option<std::net::SocketAddr> {
+        self.api.tls.as_ref().map(|tls| tls.listen)
     }
 
     fn home_code(&self) -> ffn_eirene::InternationalCode {

@@ -2,12 +2,15 @@
 //!
 //! Signalling has the main thread to itself. The API and housekeeping share two more, and the store and the log have one each.
 
+use std::net::SocketAddr;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::Context;
-use ffn_api::User;
+use ffn_api::{Tls, User};
 use ffn_node::Node;
 use ffn_store::Store;
+use tokio::net::TcpListener;
 use tokio::runtime::{Builder, Runtime};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
@@ -15,6 +18,7 @@ use tokio::task::LocalSet;
 
 use crate::config::{Config, MissingToken, Secrets};
 use crate::logging::Log;
+use crate::supervisor;
 
 pub(crate) fn run(path: &Path) -> anyhow::Result<()> {
     let config = Config::load(path)?;
@@ -35,17 +39,24 @@ async fn serve(path: &Path, config: Config, log: &Log, background: &Runtime) -> 
     let _file_too_large = signal(SignalKind::from_raw(libc::SIGXFSZ))?;
 
     let mut daemon = Daemon::start(config, background)?;
+    supervisor::ready();
+    tokio::task::spawn_local(supervisor::feed_watchdog());
     loop {
         tokio::select! {
             _ = terminate.recv() => break,
             _ = interrupt.recv() => break,
-            _ = hang_up.recv() => match daemon.reload(path, log, background).await {
-                Ok(()) => tracing::info!("the configuration was reloaded"),
-                Err(error) => tracing::error!("the new configuration is refused, and the old one stays: {error:#}"),
-            },
+            _ = hang_up.recv() => {
+                supervisor::reloading();
+                match daemon.reload(path, log, background).await {
+                    Ok(()) => tracing::info!("the configuration was reloaded"),
+                    Err(error) => tracing::error!("the new configuration is refused, and the old one stays: {error:#}"),
+                }
+                supervisor::ready();
+            }
         }
     }
     tracing::info!("stopping: open dialogues are finished first");
+    supervisor::stopping();
     tokio::select! {
         () = daemon.node.shut_down() => tracing::info!("stopped"),
         _ = interrupt.recv() => tracing::warn!("stopped at once"),
@@ -54,18 +65,24 @@ async fn serve(path: &Path, config: Config, log: &Log, background: &Runtime) -> 
 }
 
 struct Daemon {
-    config: Config,
+    config: Arc<Config>,
     node: Node,
+    store: Store,
     users: watch::Sender<Vec<User>>,
+    tls: Option<watch::Sender<Tls>>,
 }
 
 impl Daemon {
     fn start(config: Config, background: &Runtime) -> anyhow::Result<Self> {
         let store = Store::open(&config.store)?;
-        let users = watch::Sender::new(warned(config.load_secrets(MissingToken::Create)?).users);
-        let listener = std::net::TcpListener::bind(config.api.listen)
-            .with_context(|| format!("cannot listen on {} for the API: change [api] listen", config.api.listen))?;
-        listener.set_nonblocking(true)?;
+        // A node that does not start reaches nobody, so here this is only a warning.
+        if let Err(error) = config.check_keeps(store.memory()) {
+            tracing::warn!("{error}");
+        }
+        let Secrets { users, tls, .. } = warned(config.load_secrets(MissingToken::Create)?);
+        let (users, tls) = (watch::Sender::new(users), tls.map(watch::Sender::new));
+        let plain = listen(config.api.listen, background)?;
+        let secure = config.tls_address().map(|address| listen(address, background)).transpose()?;
         let node = Node::start(config.settings.clone(), config.signalling.clone(), store.clone())?;
         tracing::info!(
             version = env!("CARGO_PKG_VERSION"),
@@ -74,35 +91,57 @@ impl Daemon {
             store = %config.store.display(),
             subscribers = store.memory().subscriber_count(),
             registrations = store.memory().registration_count(),
-            api = %listener.local_addr()?,
+            api = %plain.local_addr()?,
             "started"
         );
         background.spawn(ffn_node::housekeeping::run(store.clone(), node.settings()));
-        let parts = ffn_api::Parts {
-            store,
+        let server = ffn_api::Server::new(ffn_api::Parts {
+            point_code: config.signalling.point_code,
+            store: store.clone(),
             settings: node.settings(),
             monitor: node.monitor(),
             metrics: node.metrics(),
             users: users.subscribe(),
-        };
-        let _in_background = background.enter();
-        background.spawn(ffn_api::serve(tokio::net::TcpListener::from_std(listener)?, parts));
-        Ok(Self { config, node, users })
+        });
+        if let (Some(listener), Some(tls)) = (secure, &tls) {
+            background.spawn(server.clone().serve(listener, Some(tls.subscribe())));
+        }
+        background.spawn(server.serve(plain, None));
+        Ok(Self { config: Arc::new(config), node, store, users, tls })
     }
 
     /// All of the new file takes effect, or none of it.
     async fn reload(&mut self, path: &Path, log: &Log, background: &Runtime) -> anyhow::Result<()> {
-        let path = path.to_owned();
-        let read =
-            move || Config::load(&path).and_then(|config| Ok((config.load_secrets(MissingToken::Create)?, config)));
-        let (secrets, config) = background.spawn_blocking(read).await??;
-        config.check_replaces(&self.config)?;
+        let (path, running, store) = (path.to_owned(), Arc::clone(&self.config), self.store.clone());
+        let read = background.spawn_blocking(move || {
+            let config = Config::load(&path)?;
+            config.check_replaces(&running)?;
+            // What was shut out before is no reason to refuse this file.
+            if running.check_keeps(store.memory()).is_ok() {
+                config.check_keeps(store.memory())?;
+            }
+            config.load_secrets(MissingToken::Create).map(|secrets| (config, secrets))
+        });
+        let (config, secrets) = read.await??;
         self.node.reconfigure(config.settings.clone(), config.signalling.clone())?;
-        self.users.send_replace(warned(secrets).users);
+        let Secrets { users, tls, .. } = warned(secrets);
+        self.users.send_replace(users);
+        if let (Some(sender), Some(tls)) = (&self.tls, tls) {
+            sender.send_replace(tls);
+        }
         log.set_level(config.log_level);
-        self.config = config;
+        self.config = Arc::new(config);
         Ok(())
     }
+}
+
+/// A listener for the API's threads.
+fn listen(address: SocketAddr, background: &Runtime) -> anyhow::Result<TcpListener> {
+    let listener = std::net::TcpListener::bind(address)
+        .with_context(|| format!("cannot listen on {address} for the API: change it in [api]"))?;
+    listener.set_nonblocking(true)?;
+    let _in_background = background.enter();
+    Ok(TcpListener::from_std(listener)?)
 }
 
 fn warned(secrets: Secrets) -> Secrets {

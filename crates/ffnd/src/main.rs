@@ -4,12 +4,14 @@ mod client;
 mod config;
 mod daemon;
 mod logging;
+mod manual;
+mod supervisor;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 /// Functional addressing for GSM-R: the Follow Me Function Node, and the HLR's share of Follow Me
 #[derive(Parser)]
@@ -29,6 +31,13 @@ enum Command {
     Check(ConfigFile),
     #[command(flatten)]
     Operate(client::Verb),
+    /// Put a backup in place of the store of a node that is stopped. The old store is kept beside it
+    Restore {
+        /// A file from `ffnd backup`
+        backup: PathBuf,
+        #[command(flatten)]
+        file: ConfigFile,
+    },
     /// Explain signalling messages, layer by layer
     Decode {
         /// Hexadecimal octets, a pcap or pcapng file, a text file of hexadecimal octets, or - for standard input
@@ -42,6 +51,10 @@ enum Command {
     },
     /// Play the network side: an STP, a switch, a cab radio or test traffic
     Sim(Box<ffn_sim::Command>),
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write a man page for each command into a folder
+    Man { folder: PathBuf },
 }
 
 #[derive(Args)]
@@ -52,10 +65,15 @@ struct ConfigFile {
 }
 
 fn main() -> ExitCode {
-    match run(Cli::parse().command) {
+    let command = Cli::parse().command;
+    // The status of these is a verdict on what they played, which a closed output cuts short.
+    let only_prints = !matches!(command, Command::Demo(_) | Command::Sim(_));
+    match run(command) {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever read the output has seen enough, as `head` does.
-        Err(error) if error.chain().filter_map(|it| it.downcast_ref::<io::Error>()).any(is_broken_pipe) => {
+        Err(error)
+            if only_prints && error.chain().filter_map(|it| it.downcast_ref::<io::Error>()).any(is_broken_pipe) =>
+        {
             ExitCode::SUCCESS
         }
         Err(error) => {
@@ -79,6 +97,9 @@ fn run(command: Command) -> anyhow::Result<()> {
             daemon::run(&file.config)
         }
         Command::Check(file) => check(&file.config),
+        Command::Restore { backup, file } => restore(&backup, &file.config),
+        Command::Completions { shell } => manual::completions(Cli::command(), shell),
+        Command::Man { folder } => manual::pages(Cli::command(), &folder),
         Command::Operate(verb) => verb.run(),
         Command::Decode { input, layer, json } => {
             Ok(ffn_explain::decode(&input, layer, json, &mut io::stdout().lock())?)
@@ -86,10 +107,17 @@ fn run(command: Command) -> anyhow::Result<()> {
     }
 }
 
-fn check(path: &std::path::Path) -> anyhow::Result<()> {
+fn check(path: &Path) -> anyhow::Result<()> {
     let config = config::Config::load(path)?;
     for warning in config.load_secrets(config::MissingToken::Leave)?.warnings {
         writeln!(io::stderr(), "warning: {warning}")?;
     }
     Ok(writeln!(io::stdout(), "{} is valid", path.display())?)
+}
+
+fn restore(backup: &Path, config: &Path) -> anyhow::Result<()> {
+    let store = config::Config::load(config)?.store;
+    let ffn_store::Restored { subscribers, registrations, previous } = ffn_store::restore(backup, &store)?;
+    writeln!(io::stdout(), "{} now has {subscribers} subscribers and {registrations} registrations.", store.display())?;
+    Ok(previous.iter().try_for_each(|previous| writeln!(io::stdout(), "The old store is {}.", previous.display()))?)
 }

@@ -1,28 +1,36 @@
 //! Finding the API, and talking to it.
 
 use std::cmp::Reverse;
+use std::fmt;
+use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, anyhow, bail};
+use anyhow::{Context, anyhow, bail, ensure};
 use clap::Args;
-use ffn_api::Problem;
+use ffn_api::{Page, Problem};
 use secrecy::{ExposeSecret, SecretString};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use ureq::http::{Method, Request, Response};
+use ureq::tls::{PemItem, RootCerts, TlsConfig};
 use ureq::{Agent, AsSendBody, Body};
 
+use super::output::printable;
+use super::route::Route;
 use crate::config::{ApiConfig, Config, DEFAULT_PATH, read_token};
 
 const TOKEN_VARIABLE: &str = "FFND_TOKEN";
+const LARGEST_PAGE: usize = 1000;
 
 #[derive(Args)]
 #[command(next_help_heading = "Finding the node")]
-pub(super) struct Target {
+pub(crate) struct Target {
     /// The node's configuration, which names the API's address and the token files [default: /etc/ffnd/ffnd.toml]
     #[arg(long, short, global = true, value_name = "FILE", env = "FFND_CONFIG")]
     config: Option<PathBuf>,
-    /// The API's address, such as http://127.0.0.1:8214
+    /// The API's address, such as https://ffn.example:8443
     #[arg(long, global = true, env = "FFND_URL")]
     url: Option<String>,
     /// A file with the token. The variable FFND_TOKEN may hold the token itself
@@ -31,15 +39,12 @@ pub(super) struct Target {
     /// Act as this user of the configuration [default: the highest role whose token file can be read]
     #[arg(long, global = true, value_name = "NAME")]
     user: Option<String>,
-    /// Print the API's JSON, for scripts
-    #[arg(long, global = true)]
-    pub(super) json: bool,
-}
-
-pub(super) struct Connection {
-    agent: Agent,
-    url: String,
-    token: SecretString,
+    /// Trust these PEM certificates instead of the system's
+    #[arg(long, global = true, value_name = "FILE", env = "FFND_CA_FILE")]
+    ca_file: Option<PathBuf>,
+    /// Print JSON, for scripts
+    #[arg(long, global = true, help_heading = "Options")]
+    json: bool,
 }
 
 impl Target {
@@ -56,9 +61,22 @@ impl Target {
             .proxy(None)
             .max_redirects(0)
             .timeout_connect(Some(Duration::from_secs(10)))
+            .tls_config(TlsConfig::builder().root_certs(self.roots()?).build())
             .build()
             .into();
-        Ok(Connection { agent, url: url.trim_end_matches('/').to_owned(), token: self.token(api)? })
+        Ok(Connection { agent, url: url.trim_end_matches('/').to_owned(), token: self.token(api)?, json: self.json })
+    }
+
+    fn roots(&self) -> anyhow::Result<RootCerts> {
+        let Some(path) = &self.ca_file else { return Ok(RootCerts::PlatformVerifier) };
+        let text = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+        let certificates = ureq::tls::parse_pem(&text).filter_map(|item| match item {
+            Ok(PemItem::Certificate(certificate)) => Some(certificate),
+            _ => None,
+        });
+        let certificates: Vec<_> = certificates.collect();
+        ensure!(!certificates.is_empty(), "{} holds no PEM certificate", path.display());
+        Ok(RootCerts::new_with_certs(&certificates))
     }
 
     fn token(&self, api: Option<ApiConfig>) -> anyhow::Result<SecretString> {
@@ -75,7 +93,11 @@ impl Target {
         users.retain(|user| self.user.as_ref().is_none_or(|name| *name == user.name));
         users.sort_by_key(|user| Reverse(user.role));
         let first = users.first().context("the configuration has no such [[api.user]]")?;
-        users.iter().find_map(|user| read(&user.token_file).ok()).map_or_else(|| read(&first.token_file), Ok)
+        users.iter().find_map(|user| read(&user.token_file).ok()).map(Ok).unwrap_or_else(|| {
+            let is_to_come = first.create_token && matches!(first.token_file.try_exists(), Ok(false));
+            ensure!(!is_to_come, "start the node first: it creates {}", first.token_file.display());
+            read(&first.token_file)
+        })
     }
 }
 
@@ -88,25 +110,126 @@ fn url_of(api: &ApiConfig) -> String {
     format!("http://{}", SocketAddr::new(address, api.listen.port()))
 }
 
+/// The API said no.
+#[derive(Debug)]
+pub(super) struct Refused(pub(super) Problem);
+
+impl fmt::Display for Refused {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.detail.lines().map(printable).collect::<Vec<_>>().join("\n  "))
+    }
+}
+
+impl std::error::Error for Refused {}
+
+pub(super) struct Connection {
+    agent: Agent,
+    url: String,
+    token: SecretString,
+    pub(super) json: bool,
+}
+
 impl Connection {
-    /// `route` follows `/api/v1/`. A refusal is an error with the API's own explanation.
-    pub(super) fn send(&self, method: Method, route: &str, body: impl AsSendBody) -> anyhow::Result<Response<Body>> {
-        let request = Request::builder()
-            .method(method)
+    pub(super) fn send(&self, method: Method, route: &Route, body: impl AsSendBody) -> anyhow::Result<Response<Body>> {
+        let mut request = Request::builder()
             .uri(format!("{}/api/v1/{route}", self.url))
-            .header("Authorization", format!("Bearer {}", self.token.expose_secret()))
+            .header("Authorization", format!("Bearer {}", self.token.expose_secret()));
+        if method == Method::POST {
             // So that a refusal arrives before a large file is sent.
-            .header("Expect", "100-continue")
-            .body(body)
-            .with_context(|| format!("{} is no usable URL, or the token is no usable token", self.url))?;
-        let unreachable = |error| anyhow!("cannot reach the node at {}: {error}; is it running?", self.url);
-        let mut response = self.agent.run(request).map_err(unreachable)?;
+            request = request.header("Expect", "100-continue");
+        }
+        let request =
+            request.method(method).body(body).context("the URL or the token has characters that it cannot have")?;
+        let mut response =
+            self.agent.run(request).map_err(|error| anyhow!("no answer from a node at {}: {error}", self.url))?;
         if response.status().is_success() {
             return Ok(response);
         }
-        match serde_json::from_reader::<_, Problem>(response.body_mut().as_reader()) {
-            Ok(problem) => bail!("{}", problem.detail),
+        match serde_json::from_reader(response.body_mut().as_reader()) {
+            Ok(problem) => Err(Refused(problem).into()),
             Err(_) => bail!("{} answered {}: is that the API of ffnd?", self.url, response.status()),
         }
+    }
+
+    pub(super) fn ask<T: DeserializeOwned>(
+        &self,
+        method: Method,
+        route: &Route,
+        body: impl AsSendBody,
+    ) -> anyhow::Result<T> {
+        let answer = BufReader::new(self.send(method, route, body)?.into_body().into_reader());
+        serde_json::from_reader(answer).map_err(|error| anyhow!("the answer of {} cannot be read: {error}", self.url))
+    }
+
+    pub(super) fn get<T: DeserializeOwned>(&self, route: &Route) -> anyhow::Result<T> {
+        self.ask(Method::GET, route, ())
+    }
+
+    /// `None` where there is no such thing.
+    pub(super) fn find<T: DeserializeOwned>(&self, route: &Route) -> anyhow::Result<Option<T>> {
+        match self.get(route) {
+            Err(error) if error.downcast_ref().is_some_and(|Refused(problem)| problem.status == 404) => Ok(None),
+            found => found.map(Some),
+        }
+    }
+
+    pub(super) fn put<T: DeserializeOwned>(&self, route: &Route, body: &impl Serialize) -> anyhow::Result<T> {
+        self.ask(Method::PUT, route, serde_json::to_vec(body)?)
+    }
+
+    /// A change that the node may want confirmed. At a terminal the user is asked.
+    pub(super) fn confirm<T: DeserializeOwned>(
+        &self,
+        method: Method,
+        route: Route,
+        confirmed: bool,
+    ) -> anyhow::Result<T> {
+        match self.ask(method.clone(), &route.clone().with("confirm", confirmed), ()) {
+            Err(error) if error.downcast_ref().is_some_and(|Refused(problem)| problem.needs_confirmation) => {
+                ensure!(io::stdin().is_terminal() && !self.json, "{error}: add --confirm");
+                write!(io::stderr(), "{error}. Go ahead? [y/N] ")?;
+                let answer = io::stdin().lines().next().transpose()?.unwrap_or_default();
+                ensure!(["y", "yes"].contains(&answer.trim().to_lowercase().as_str()), "nothing was changed");
+                self.ask(method, &route.with("confirm", true), ())
+            }
+            result => result,
+        }
+    }
+
+    /// Up to `limit` items, from as many pages as that takes.
+    pub(super) fn list<T: DeserializeOwned>(&self, route: &Route, limit: usize) -> anyhow::Result<Page<T>> {
+        let mut all = Page { items: Vec::new(), next: None };
+        loop {
+            let wanted = limit.saturating_sub(all.items.len()).clamp(1, LARGEST_PAGE);
+            let page: Page<T> = self.get(&route.clone().with("limit", wanted).maybe("after", all.next))?;
+            all.items.extend(page.items);
+            all.next = page.next;
+            if all.next.is_none() || all.items.len() >= limit {
+                return Ok(all);
+            }
+        }
+    }
+
+    /// The data of the server-sent events called `name`. The stream does not end by itself, so its end is an error.
+    pub(super) fn follow<T: DeserializeOwned>(
+        &self,
+        route: &Route,
+        name: &'static str,
+    ) -> anyhow::Result<impl Iterator<Item = anyhow::Result<T>> + use<T>> {
+        let mut lines = BufReader::new(self.send(Method::GET, route, ())?.into_body().into_reader()).lines();
+        let mut event = String::new();
+        Ok(std::iter::repeat_with(move || {
+            loop {
+                let line = lines.next().and_then(Result::ok).context("the node has ended the stream")?;
+                match line.split_once(": ") {
+                    Some(("event", kind)) => kind.clone_into(&mut event),
+                    Some(("data", data)) if event == name => return Ok(serde_json::from_str(data)?),
+                    Some(("data", count)) => {
+                        writeln!(io::stderr(), "Too much at once: {} or more were passed over.", printable(count))?
+                    }
+                    _ => {}
+                }
+            }
+        }))
     }
 }

@@ -6,7 +6,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-use ffn_api::{Role, User};
+use ffn_api::{Role, Tls, User};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
 
@@ -15,6 +15,7 @@ use super::value::{Choice, Name, Socket};
 
 const DEFAULT_PORT: u16 = 8214;
 const TOKEN_LENGTHS: std::ops::RangeInclusive<usize> = 8..=1024;
+const MAX_PEM_BYTES: u64 = 1 << 20;
 const GOOD_TOKEN_LENGTH: usize = 24;
 
 #[derive(Default, Deserialize)]
@@ -22,7 +23,16 @@ const GOOD_TOKEN_LENGTH: usize = 24;
 pub(super) struct Section {
     listen: Option<Socket>,
     allow_plain_http: bool,
+    tls: Option<TlsSection>,
     user: Vec<UserSection>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct TlsSection {
+    listen: Socket,
+    certificate: PathBuf,
+    key: PathBuf,
 }
 
 #[derive(Deserialize)]
@@ -37,14 +47,33 @@ struct UserSection {
 
 pub(crate) struct ApiConfig {
     pub(crate) listen: SocketAddr,
+    pub(crate) tls: Option<TlsConfig>,
     pub(crate) users: Vec<UserConfig>,
+}
+
+pub(crate) struct TlsConfig {
+    pub(crate) listen: SocketAddr,
+    certificate: PathBuf,
+    key: PathBuf,
+}
+
+impl TlsConfig {
+    fn load(&self) -> Result<Tls, Fault> {
+        let read = |path: &Path, key| {
+            let mut text = Vec::new();
+            let read = File::open(path).and_then(|file| file.take(MAX_PEM_BYTES).read_to_end(&mut text));
+            read.map(|_| text).map_err(|error| Fault::new(key, format_args!("{}: {error}", path.display())))
+        };
+        Tls::from_pem(&read(&self.certificate, "api.tls.certificate")?, &read(&self.key, "api.tls.key")?)
+            .map_err(|cause| Fault::new("api.tls", cause))
+    }
 }
 
 pub(crate) struct UserConfig {
     pub(crate) name: String,
     pub(crate) role: Role,
     pub(crate) token_file: PathBuf,
-    create_token: bool,
+    pub(crate) create_token: bool,
 }
 
 /// What to do about a token file that the node may create and that is not there yet.
@@ -56,13 +85,14 @@ pub(crate) enum MissingToken {
 
 pub(crate) struct Secrets {
     pub(crate) users: Vec<User>,
+    pub(crate) tls: Option<Tls>,
     pub(crate) warnings: Vec<String>,
 }
 
 impl Section {
     pub(super) fn build(&self, source: &Source) -> Result<ApiConfig, Fault> {
         let listen = self.listen.as_ref().map_or((Ipv4Addr::LOCALHOST, DEFAULT_PORT).into(), |given| given.0);
-        let mend = "tokens would cross the network unencrypted: listen on 127.0.0.1, or set allow_plain_http = true";
+        let mend = "tokens would cross the network unencrypted: use [api.tls], or set allow_plain_http = true";
         require(listen.ip().to_canonical().is_loopback() || self.allow_plain_http, "api.listen", mend)?;
         let mut users: Vec<UserConfig> = Vec::new();
         for (key, user) in entries("api.user", &self.user) {
@@ -75,7 +105,18 @@ impl Section {
                 create_token: user.create_token,
             });
         }
-        Ok(ApiConfig { listen, users })
+        let tls = self.tls.as_ref().map(|tls| TlsConfig {
+            listen: tls.listen.0,
+            certificate: source.resolve(&tls.certificate),
+            key: source.resolve(&tls.key),
+        });
+        let has_own_port = tls.as_ref().is_none_or(|tls| tls.listen.port() != listen.port() || listen.port() == 0);
+        require(
+            has_own_port,
+            "api.tls.listen",
+            "api.listen has this port for plain HTTP: choose another, such as 8443",
+        )?;
+        Ok(ApiConfig { listen, tls, users })
     }
 }
 
@@ -102,7 +143,7 @@ impl ApiConfig {
             }
             users.push(User { name: user.name.as_str().into(), role: user.role, token });
         }
-        Ok(Secrets { users, warnings })
+        Ok(Secrets { users, tls: self.tls.as_ref().map(TlsConfig::load).transpose()?, warnings })
     }
 }
 

@@ -18,7 +18,7 @@ enum Role {
 #[serde(deny_unknown_fields)]
 pub(super) struct Section {
     point_code: PointCode,
-    global_title: Number,
+    pub(super) global_title: Number,
     pub(super) international_code: Code,
     roles: List<Choice<Role>>,
     network_indicator: Option<NetworkIndicator>,

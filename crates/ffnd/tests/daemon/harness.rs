@@ -73,6 +73,13 @@ pub(crate) fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     }
 }
 
+fn replaced(text: &str, changes: &[(&str, &str)]) -> String {
+    changes.iter().fold(text.to_owned(), |text, (from, to)| {
+        assert!(text.contains(from), "{from}");
+        text.replacen(from, to, 1)
+    })
+}
+
 pub(crate) struct Railway {
     pub(crate) node: Process,
     pub(crate) stp: Stp,
@@ -86,11 +93,7 @@ impl Railway {
     /// Each pair replaces a text in the usual configuration.
     pub(crate) fn with(changes: &[(&str, &str)]) -> Self {
         let stp = Stp::listen(1);
-        let mut config = CONFIG.to_owned();
-        for (from, to) in changes {
-            assert!(config.contains(from), "{from}");
-            config = config.replacen(from, to, 1);
-        }
+        let config = replaced(CONFIG, changes);
         let mut railway = Self { node: Process::prepare(&config.replace("STP_ADDRESS", &stp.address())), stp };
         railway.start();
         assert_eq!(railway.node.import("subscribers", SUBSCRIBERS).status, 200);

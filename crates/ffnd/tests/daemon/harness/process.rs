@@ -3,12 +3,13 @@
 use std::fs::{self, File};
 use std::net::{SocketAddr, TcpListener};
 use std::path::PathBuf;
-use std::process::{Child, Command, Output};
+use std::process::{Child, Command, ExitStatus, Output};
 use std::sync::atomic::{AtomicU8, Ordering};
 
+use rustix::process::Signal;
 use tempfile::TempDir;
 
-use super::{ADMIN_TOKEN, OPERATOR_TOKEN, PATIENCE, VIEWER_TOKEN};
+use super::{ADMIN_TOKEN, OPERATOR_TOKEN, PATIENCE, VIEWER_TOKEN, eventually, replaced};
 
 pub(crate) fn ffnd() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ffnd"));
@@ -66,6 +67,31 @@ impl Process {
 
     pub(crate) fn pid(&self) -> rustix::process::Pid {
         rustix::process::Pid::from_child(self.child.as_ref().unwrap())
+    }
+
+    pub(crate) fn signal(&self, signal: Signal) {
+        rustix::process::kill_process(self.pid(), signal).unwrap();
+    }
+
+    pub(crate) fn wait(&mut self) -> ExitStatus {
+        let (child, mut status) = (self.child.as_mut().unwrap(), None);
+        eventually("the node exits", || {
+            status = child.try_wait().unwrap();
+            status.is_some()
+        });
+        self.child = None;
+        status.unwrap()
+    }
+
+    /// Replaces texts in the configuration and sends SIGHUP. Returns whether the node took the new file.
+    pub(crate) fn reload(&self, changes: &[(&str, &str)]) -> bool {
+        let path = self.path("ffnd.toml");
+        fs::write(&path, replaced(&fs::read_to_string(&path).unwrap(), changes)).unwrap();
+        let verdicts = || ["was reloaded", "the old one stays"].map(|verdict| self.log().matches(verdict).count());
+        let before = verdicts();
+        self.signal(Signal::HUP);
+        eventually("the node judges the new file", || verdicts() != before);
+        verdicts()[0] > before[0]
     }
 
     pub(crate) fn kill(&mut self) {

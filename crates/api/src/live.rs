@@ -1,0 +1,165 @@
+//! Server-sent events: the history as it is written, and the signalling of one number or mobile.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::sse::{self, Sse};
+use axum::response::{IntoResponse, Response};
+use ffn_node::{Subject, Tracer};
+use ffn_stack::{Direction, Frame};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use tokio::sync::broadcast::error::RecvError;
+use tokio::sync::{Semaphore, mpsc};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::access::Caller;
+use crate::extract::{Query, phone};
+use crate::history::Filter;
+use crate::{Api, Event, Problem, Role};
+
+const MAX_EVENT_STREAMS: usize = 64;
+/// Each trace decodes all of the node's traffic once more.
+const MAX_TRACES: usize = 4;
+/// A comment this often finds a client that has gone, and keeps proxies from closing the stream.
+const KEEP_ALIVE: Duration = Duration::from_secs(5);
+
+pub(crate) struct Limits {
+    events: Arc<Semaphore>,
+    traces: Arc<Semaphore>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { events: Arc::new(Semaphore::new(MAX_EVENT_STREAMS)), traces: Arc::new(Semaphore::new(MAX_TRACES)) }
+    }
+}
+
+type Sender = mpsc::Sender<sse::Event>;
+
+/// Runs `produce` until it ends, the client leaves, or its token is withdrawn.
+fn stream<F: Future<Output = Option<()>> + Send + 'static>(
+    api: Api,
+    caller: Caller,
+    room: Arc<Semaphore>,
+    produce: impl FnOnce(Sender) -> F,
+) -> Result<Response, Problem> {
+    let full = |_| Problem::new(StatusCode::SERVICE_UNAVAILABLE, "too many streams of this kind are open");
+    let place = room.try_acquire_owned().map_err(full)?;
+    let (sender, mut receiver) = mpsc::channel(64);
+    let producer = produce(sender.clone());
+    tokio::spawn(async move {
+        let watch = async {
+            let mut users = api.0.parts.users.clone();
+            while caller.is_still_known(&api) {
+                // A client that does not read has enough waiting already.
+                sender.try_send(sse::Event::default().comment("")).ok();
+                if let Ok(Err(_)) = tokio::time::timeout(KEEP_ALIVE, users.changed()).await {
+                    break;
+                }
+            }
+        };
+        tokio::select! { _ = producer => {}, () = watch => {}, () = sender.closed() => {} }
+        drop(place);
+    });
+    Ok(Sse::new(futures_util::stream::poll_fn(move |cx| {
+        receiver.poll_recv(cx).map(|event| event.map(Ok::<_, Infallible>))
+    }))
+    .into_response())
+}
+
+async fn send(sender: &Sender, name: &str, data: impl Serialize) -> Option<()> {
+    sender.send(sse::Event::default().event(name).json_data(data).ok()?).await.ok()
+}
+
+/// Follow the history live
+///
+/// Each `history` event holds an Event. `missed` says that the client fell behind: search the history for the gap.
+#[utoipa::path(get, path = "/api/v1/events", tag = "history", params(Filter),
+    responses((status = 200, description = "Server-sent events", content_type = "text/event-stream", body = str)))]
+pub(crate) async fn events(
+    State(api): State<Api>,
+    caller: Caller,
+    Query(filter): Query<Filter>,
+) -> Result<Response, Problem> {
+    let (query, mut entries, room) = (filter.query(&api)?, api.store().subscribe(), Arc::clone(&api.0.streams.events));
+    stream(api, caller, room, |sender| async move {
+        loop {
+            match entries.recv().await {
+                Ok(entry) if query.matches(&entry) => send(&sender, "history", Event::from(entry)).await?,
+                Ok(_) => {}
+                Err(RecvError::Lagged(at_least)) => send(&sender, "missed", at_least).await?,
+                Err(RecvError::Closed) => return None,
+            }
+        }
+    })
+}
+
+/// One M3UA message.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct Traced {
+    #[schema(value_type = String, format = DateTime)]
+    pub at: Timestamp,
+    /// By this node; else received.
+    pub sent: bool,
+    /// IP address and port.
+    pub from: String,
+    pub to: String,
+    pub stream: u16,
+    pub hex: String,
+}
+
+impl From<Frame> for Traced {
+    fn from(frame: Frame) -> Self {
+        Self {
+            at: frame.at.try_into().unwrap_or_default(),
+            sent: frame.direction == Direction::Sent,
+            from: frame.from.to_string(),
+            to: frame.to.to_string(),
+            stream: frame.stream,
+            hex: hex::encode(frame.octets),
+        }
+    }
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(crate) struct Wanted {
+    /// A functional number, an MSISDN or an IMSI.
+    subject: String,
+}
+
+/// Follow the signalling of one number or mobile
+///
+/// Needs the role operator. Each `frame` event holds a Traced. `missed` gives how many messages passed unexamined.
+#[utoipa::path(get, path = "/api/v1/trace", tag = "history", params(Wanted),
+    responses((status = 200, description = "Server-sent events", content_type = "text/event-stream", body = str)))]
+pub(crate) async fn trace(
+    State(api): State<Api>,
+    caller: Caller,
+    Query(Wanted { subject }): Query<Wanted>,
+) -> Result<Response, Problem> {
+    caller.needs(Role::Operator)?;
+    let digits = phone(&subject).map(|number| number.digits()).ok().or_else(|| subject.parse().ok());
+    let digits = digits.filter(|digits| digits.is_decimal() && digits.len() >= 4);
+    let digits = digits.ok_or_else(|| Problem::bad("subject", "write a functional number, an MSISDN or an IMSI"))?;
+    tracing::info!(user = &*caller.name, "a trace begins");
+    let mut tracer = Tracer::new(Subject::new(digits, &api.settings().rules.networks, api.store().memory()));
+    let (mut tap, room) = (api.0.parts.monitor.tap(), Arc::clone(&api.0.streams.traces));
+    stream(api, caller, room, |sender| async move {
+        loop {
+            match tap.next().await {
+                Ok(frame) => {
+                    for frame in tracer.sift(frame) {
+                        send(&sender, "frame", Traced::from(frame)).await?;
+                    }
+                }
+                Err(missed) => send(&sender, "missed", missed).await?,
+            }
+        }
+    })
+}
