@@ -3,13 +3,14 @@
 import argparse
 import contextlib
 import os
+import signal
 import sys
 import time
 import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from . import host, main_job
+from . import drills, host, main_job, overload
 from .checks import Failure, note
 from .lab import Lab, Network, host_has_sctp
 
@@ -17,10 +18,15 @@ SCENARIOS: dict[str, Callable[[Lab], None]] = {
     "unprivileged": host.unprivileged,
     "full-disk": host.full_disk,
     "transport-raw-ip": host.raw_ip_tests,
+    "overload": overload.registration_flood,
+    "deaf-peer": overload.deaf_peer,
     "main-kernel-sctp": main_job.on_kernel_sctp,
     "main-raw-ip": main_job.on_raw_ip,
     "main-udp": main_job.on_udp,
     "transport-kernel-sctp": host.kernel_sctp_tests,
+    "kill-stp": drills.kill_one_stp,
+    "cut-path": drills.cut_path,
+    "restart-stp": drills.restart_stp,
 }
 
 
@@ -85,4 +91,7 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    # Leaving ends every process of the namespaces, so an interrupt has nothing to clean up.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: os._exit(128 + received))
     sys.exit(main())

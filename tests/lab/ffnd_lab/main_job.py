@@ -9,6 +9,7 @@ from .checks import expect, note, wait_until
 from .examples import edit
 from .lab import FAR_ADDRESS, NEAR_ADDRESS, WIRE, Lab
 from .machine import Machine
+from .messages import address_string
 from .parts import FIRST_DRIVER, SECOND_DRIVER, Node, Radio, Switch, start_stp
 
 DRIVER, INTERCOM, ADDRESS_SYSTEM = "04921234501", "04921234507", "04921234508"
@@ -156,7 +157,8 @@ def _read_back(lab: Lab, pcap: Path) -> None:
     found = {text.removesuffix("\\r") for text in capture.values(packets, texts)}
     expect("USSD texts that tshark misses", (sent | answered) - found, set())
     forwarded = capture.values(packets, numbers)
-    expect("tshark's forwarded-to numbers", forwarded, {_tbcd(FIRST), _tbcd(SECOND)})
+    holders = {address_string(it).hex() for it in (FIRST, SECOND)}
+    expect("tshark's forwarded-to numbers", forwarded, holders)
     ussd_v2, routing_v2, routing_v3 = (
         f"0.4.0.0.1.0.{it}" for it in ("19.2", "5.2", "5.3")
     )
@@ -164,12 +166,4 @@ def _read_back(lab: Lab, pcap: Path) -> None:
     expect("tshark's contexts", named, {ussd_v2, routing_v2, routing_v3})
     note(
         f"tshark read {len(packets)} packets and {len(found)} USSD texts, none malformed"
-    )
-
-
-def _tbcd(msisdn: str) -> str:
-    """An international ISDN-AddressString, in hex."""
-    digits = msisdn + "f" * (len(msisdn) % 2)
-    return "91" + "".join(
-        digits[at + 1] + digits[at] for at in range(0, len(digits), 2)
     )
