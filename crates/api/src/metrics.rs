@@ -91,7 +91,7 @@ impl Scrape {
         let help = "From the arrival of a request to its answer.";
         let mut histograms = encoder.encode_descriptor("ffnd_operation_duration_seconds", help, None, Histogram)?;
         for (task, latency) in metrics.latencies() {
-            let bounds = LATENCY_BOUNDS.iter().map(|bound| bound.as_secs_f64()).chain([f64::MAX]);
+            let bounds = LATENCY_BOUNDS.iter().map(|bound| bound.as_secs_f64()).chain([f64::INFINITY]);
             let buckets: Vec<_> = bounds.zip(latency.buckets.iter().map(|bucket| bucket.get())).collect();
             let (sum, count) =
                 (latency.total_nanoseconds.get() as f64 / 1e9, buckets.iter().map(|(_, count)| count).sum());

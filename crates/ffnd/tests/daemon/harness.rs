@@ -1,12 +1,14 @@
 //! A node in a folder of its own, and the network around it.
 
+mod follower;
 mod process;
 mod services;
 mod stp;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use process::{Process, ffnd};
+pub(crate) use follower::Follower;
+pub(crate) use process::{Process, ffnd, free_address};
 pub(crate) use services::*;
 pub(crate) use stp::{Stp, Tcap};
 

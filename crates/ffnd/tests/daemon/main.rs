@@ -2,10 +2,13 @@
 
 #![cfg(test)]
 
+mod api;
 mod commands;
 mod follow_me;
 mod harness;
 mod notification;
+mod operator;
 mod relay;
 mod routing;
+mod signalling;
 mod store;

@@ -112,3 +112,40 @@ fn fffs_5_5_2_the_hlr_relays_a_foreign_notification_and_its_answer() {
         assert_eq!(stp.answer_to(id).outcome(), expected);
     }
 }
+
+#[test]
+fn the_hlr_relays_nothing_but_follow_me_notifications() {
+    let Railway { mut stp, node: _node } = Railway::new();
+    stp.register(DRIVER, FN);
+    for (from, text) in [(french_ffn(), "Stop your train"), (address("33669000007", 7), TEXT)] {
+        let id =
+            stp.start_operation(from, Some(e164(DRIVER.msisdn)), Operation::UnstructuredSsNotify, ussd_argument(text));
+        assert_eq!(stp.answer_to(id).outcome(), "unexpectedDataValue");
+    }
+}
+
+#[test]
+fn the_vlr_last_heard_counts_even_while_an_earlier_one_waits_for_the_disk() {
+    let Railway { mut stp, node: _node } = Railway::new();
+    stp.register(DRIVER, FN);
+    for from in [address("33669000007", 7), vlr()] {
+        let (operation, text) = (Operation::ProcessUnstructuredSsRequest, "*#214*04921234501***#");
+        stp.start_operation(from, Some(e212(DRIVER.imsi)), operation, ussd_argument(text));
+    }
+    stp.force_out(FN, DRIVER.msisdn);
+    assert_eq!(stp.opened().called, vlr());
+}
+
+#[test]
+fn fffs_annex_1_a3_a_mobile_is_told_one_thing_at_a_time_under_all_its_numbers() {
+    let Railway { mut stp, node } = Railway::new();
+    node.import("subscribers", "imsi,msisdn,fax_msisdn,classes\n262100000000001,4918358000001,4918358100001,A");
+    stp.register(DRIVER, FN);
+    stp.register(DRIVER, "04921234506");
+    assert_eq!(node.api("DELETE", "numbers?msisdn=4918358000001", "").status, 200);
+    let first = stp.opened();
+    stp.register(RELIEF, "04925432101");
+    assert!(stp.unclaimed.is_empty());
+    stp.close(&first, vlr(), &result(None));
+    assert_ne!(stp.opened().text(), first.text());
+}

@@ -48,3 +48,24 @@ fn fffs_5_2_6_a_full_disk_gives_system_failure_with_nothing_changed_while_calls_
     let holders = [FN, "04925432101", "04925432102"].map(|number| railway.stp.call(number));
     assert_eq!(holders, [DRIVER.msisdn, "unknownSubscriber", RELIEF.msisdn]);
 }
+
+#[test]
+fn after_a_clean_stop_the_one_file_holds_everything() {
+    let Railway { mut stp, mut node } = Railway::new();
+    stp.register(DRIVER, FN);
+    drop(stp);
+    node.signal(rustix::process::Signal::TERM);
+    assert!(node.wait().success());
+    assert!(!node.path("ffnd.db-wal").exists());
+}
+
+#[test]
+fn a_reload_that_would_shut_out_a_registration_is_refused() {
+    let Railway { mut stp, node } = Railway::new();
+    stp.register(DRIVER, FN);
+    assert!(!node.reload(&[("point_codes", "lengths = { train = \"6-9\" }\npoint_codes")]));
+    assert!(node.log().contains("such as 04921234501"));
+    assert_eq!(stp.ussd(DRIVER, "##214*04921234501***#"), "02");
+    assert!(node.reload(&[]));
+    assert_eq!(stp.register(DRIVER, FN), "41");
+}

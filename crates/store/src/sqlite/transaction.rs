@@ -48,7 +48,9 @@ impl Drop for Session<'_> {
 
 pub(crate) struct Transaction<'a> {
     session: Session<'a>,
-    sequences: &'a mut Sequences,
+    /// Written back by the commit alone, so that the history's ids have no gaps.
+    sequences: Sequences,
+    committed_sequences: &'a mut Sequences,
     memory: &'a Memory,
     now: Moment,
     actor: (String, String),
@@ -77,7 +79,8 @@ impl<'a> Transaction<'a> {
     ) -> Self {
         Self {
             session: Session(connection),
-            sequences,
+            sequences: *sequences,
+            committed_sequences: sequences,
             memory,
             now: crate::now(),
             actor: Default::default(),
@@ -115,6 +118,7 @@ impl<'a> Transaction<'a> {
             return Ok(self.entries);
         }
         self.session.run("COMMIT", [])?;
+        *self.committed_sequences = self.sequences;
         self.locations.publish();
         self.owners.publish();
         self.subscribers.publish();

@@ -51,6 +51,7 @@ async fn a_rehearsal_gives_the_result_and_changes_nothing() {
     let rehearsal = railway.store.rehearse(operator(), assign);
     let after = railway.ussd(relief(), "**214*04921234501***#");
     assert_eq!((&*before.await, rehearsal.await, &*after.await), ("01", Ok(true), "01"));
+    assert_eq!(railway.history(Query::default()).iter().map(|entry| entry.id).collect::<Vec<_>>(), [1, 2, 3, 4, 5]);
     assert_eq!(railway.restart().held_by(driver()), ["04921234502"]);
 }
 

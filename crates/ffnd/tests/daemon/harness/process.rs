@@ -20,7 +20,7 @@ pub(crate) fn ffnd() -> Command {
 }
 
 /// On a loopback address of its own, so that no other test can take the port before the node does.
-fn free_address() -> SocketAddr {
+pub(crate) fn free_address() -> SocketAddr {
     static NEXT: AtomicU8 = AtomicU8::new(2);
     let [.., high, low] = std::process::id().to_be_bytes();
     let host = [127, high | 1, low, NEXT.fetch_add(1, Ordering::Relaxed)];
@@ -107,7 +107,32 @@ impl Process {
 
     /// Runs `ffnd` in the node's folder, with its configuration.
     pub(crate) fn command(&self, arguments: &[&str]) -> Output {
-        ffnd().current_dir(self.folder.path()).args(arguments).args(["--config", "ffnd.toml"]).output().unwrap()
+        self.prepare_command(arguments).output().unwrap()
+    }
+
+    pub(crate) fn prepare_command(&self, arguments: &[&str]) -> Command {
+        let mut command = ffnd();
+        command.current_dir(self.folder.path()).args(arguments).args(["--config", "ffnd.toml"]);
+        command
+    }
+
+    /// What a command that succeeds prints.
+    pub(crate) fn run(&self, line: &str) -> String {
+        let output = self.command(&line.split(' ').collect::<Vec<_>>());
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// As the admin; `route` follows `/api/v1/`.
+    pub(crate) fn api(&self, method: &str, route: &str, body: &str) -> Reply {
+        self.http(method, &format!("/api/v1/{route}"), Some(ADMIN_TOKEN), body.as_bytes())
+    }
+
+    /// One field of each item of a list.
+    pub(crate) fn listed(&self, route: &str, field: &str) -> Vec<String> {
+        let page = self.api("GET", route, "").json();
+        let items = page["items"].as_array().unwrap_or_else(|| panic!("{page}"));
+        items.iter().map(|item| item[field].as_str().unwrap_or("null").to_owned()).collect()
     }
 
     pub(crate) fn http(&self, method: &str, route: &str, token: Option<&str>, body: &[u8]) -> Reply {

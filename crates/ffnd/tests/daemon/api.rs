@@ -1,0 +1,7 @@
+//! The HTTP API, seen together with what it does to signalling.
+
+mod access;
+mod history;
+mod provisioning;
+mod tables;
+mod watching;
