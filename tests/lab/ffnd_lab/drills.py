@@ -1,9 +1,10 @@
 """Failures of osmo-stp and of the network under traffic, on kernel SCTP and default timers."""
 
+import re
 import time
 
 from . import examples
-from .checks import expect, note, wait_until
+from .checks import expect, note, require, wait_until
 from .examples import edit
 from .lab import Lab
 from .machine import Machine, Process
@@ -24,12 +25,21 @@ bind = ["127.0.0.1:2916"]
 peer_point_code = 2
 routing_context = 100
 """
-# A device in the set loses every packet. Setting it down instead would tell both ends.
-CUTTER = """
+DEVICES = ("path0", "path1")
+# How far ahead a cut is planned, so that its time is known exactly.
+CUT_NOTICE = 4
+FILTER = """
 table ip lab {
-    set cut { type ifname; }
-    chain arriving { type filter hook prerouting priority 0; iifname @cut drop; }
-    chain leaving { type filter hook postrouting priority 0; oifname @cut drop; }
+    counter path0 { }
+    counter path1 { }
+    counter lost { }
+    chain cut { sctp chunk data exists counter name lost; drop; }
+    chain leaving { type filter hook postrouting priority 0; }
+    chain arriving {
+        type filter hook prerouting priority 0
+        iifname path0 sctp chunk data exists counter name path0
+        iifname path1 sctp chunk data exists counter name path1
+    }
 }
 """
 
@@ -90,18 +100,17 @@ def cut_path(lab: Lab) -> None:
     wait_until("both paths at the node", lambda: _paths(far) == confirmed)
     confirmed_back = dict.fromkeys(near_ends, PATH_ACTIVE)
     wait_until("both paths at the STP", lambda: _paths(beyond) == confirmed_back)
-    in_use = node.process.wait_for("association up").split("peer=")[1].split(":")[0]
     link = ("--connect", "127.0.0.1:2915", "--bind", "127.0.0.1:2907")
-    traffic = Traffic(Switch(lab, beyond, (*link, "--node-point-code", 100)))
+    traffic = Traffic(Switch(lab, beyond, (*link, "--node-point-code", 100)), 25)
 
-    fails = _watch(far, "remaddr", f"{in_use}( +[0-9]+){{6}} [01]")
-    element = f"{{ path{stp_ends.index(in_use)} }}"
-    cutting = f"nft 'add element ip lab cut {element}'; echo $EPOCHREALTIME"
-    cut = float(far.script(cutting)[0])
+    in_use = _path_in_use(far)
+    fails = _watch(far, "remaddr", f"{stp_ends[in_use]}( +[0-9]+){{6}} [01]")
+    cut = _cut(far, DEVICES[in_use])
     detected = float(fails.output()[-1])
-    note(f"the kernel gave up the path {max(detected - cut, 0):.2f} s after the cut")
+    note(f"the kernel gave up the path {detected - cut:.2f} s after the cut")
     traffic.judge(cut, detected, "that")
     expect("the association's loss", node.process.find(LOSS), None)
+    require(_counted(far, "lost"), "no message was lost: the wrong path was cut")
 
 
 def _kill(machine: Machine, stp: Process, node: Node) -> tuple[float, float]:
@@ -131,16 +140,36 @@ def _two_paths(lab: Lab) -> tuple[list[str], list[str]]:
     near_ends, stp_ends = ["10.98.0.1", "10.98.1.1"], ["10.98.0.2", "10.98.1.2"]
     lab.far.script("ip netns add stp; ip -n stp link set lo up")
     lab.cleanup.callback(lab.far.run, "ip", "netns", "delete", "stp")
-    for index, (near_end, stp_end) in enumerate(zip(near_ends, stp_ends, strict=True)):
-        device = f"path{index}"
+    for device, near_end, stp_end in zip(DEVICES, near_ends, stp_ends, strict=True):
         lab.far.script(f"""
             ip link add {device} up type veth peer name {device} netns stp
             ip address add {near_end}/24 dev {device}
             ip -n stp address add {stp_end}/24 dev {device}
             ip -n stp link set {device} up""")
-    lab.far.run("nft", "-f", lab.write("cut.nft", CUTTER))
+    lab.far.run("nft", "-f", lab.write("paths.nft", FILTER))
     lab.cleanup.callback(lab.far.run, "nft", "delete table ip lab")
     return near_ends, stp_ends
+
+
+def _counted(machine: Machine, counter: str) -> int:
+    listing = "".join(machine.run("nft", f"list counter ip lab {counter}"))
+    return int(re.findall(r"packets (\d+)", listing)[0])
+
+
+def _path_in_use(machine: Machine) -> int:
+    """The one on which the STP's messages arrive, which the node's log need not name."""
+    counts = [_counted(machine, device) for device in DEVICES]
+    return counts.index(max(counts))
+
+
+def _cut(machine: Machine, device: str) -> float:
+    """When the device begins to lose every packet. Setting it down would tell both ends."""
+    cut, planned = machine.script(f"""
+        cut=$((EPOCHSECONDS + {CUT_NOTICE})); echo $cut
+        nft "add rule ip lab arriving iifname {device} meta time >= $cut goto cut
+             add rule ip lab leaving oifname {device} meta time >= $cut goto cut"
+        echo $EPOCHREALTIME""")
+    return max(float(cut), float(planned))
 
 
 def _multi_homed_stp(near_ends: list[str], stp_ends: list[str]) -> str:

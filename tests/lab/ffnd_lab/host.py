@@ -8,7 +8,7 @@ from .lab import Lab
 from .machine import Machine
 from .parts import FIRST_DRIVER, SECOND_DRIVER, Node, Switch
 
-TESTS_LIMIT = 240.0
+TESTS_LIMIT = 300.0
 GUEST_LIMIT = 180.0
 
 

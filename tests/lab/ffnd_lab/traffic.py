@@ -10,7 +10,6 @@ from .checks import Failure, expect, note, require, wait_until
 from .parts import FIRST_DRIVER, Switch
 
 RATE = 10
-DURATION = 15
 RESUME_LIMIT = 2.0
 # About twenty dialogues.
 FLOWING_OCTETS = 8192
@@ -27,11 +26,11 @@ class Dialogue:
 class Traffic:
     """Registrations and calls, which are flowing once this is made."""
 
-    def __init__(self, switch: Switch) -> None:
+    def __init__(self, switch: Switch, seconds: int = 15) -> None:
         self._lab = switch.lab
         self._pcap = switch.lab.results / "traffic.pcap"
         self._pcap.touch()
-        plan = ("--rate", RATE, "--duration", f"{DURATION}s", "--timeout", "5s")
+        plan = ("--rate", RATE, "--duration", f"{seconds}s", "--timeout", "5s")
         output = ("--json", "--pcap", self._pcap)
         self._process = switch.start(
             "traffic", "traffic", *FIRST_DRIVER.options(), *plan, *output
