@@ -1,6 +1,6 @@
 //! Digit strings that fit in two registers, and the two ways in which SS7 packs them into octets.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::ops::Deref;
 use std::str::FromStr;
 
@@ -121,10 +121,15 @@ impl Digits {
         (0..self.len()).filter_map(move |index| self.get(index))
     }
 
-    /// The digits as ASCII.
+    /// The digits as text, without allocation.
     #[inline]
-    pub fn ascii(self) -> impl Iterator<Item = u8> {
-        self.values().filter_map(|value| ALPHABET.get(usize::from(value)).copied())
+    pub fn text(self) -> Text {
+        let mut ascii = [0; 32];
+        for (pair, octet) in ascii.as_chunks_mut().0.iter_mut().zip(self.0.to_be_bytes()).take(self.len().div_ceil(2)) {
+            *pair =
+                [octet >> 4, octet & 0xF].map(|value| ALPHABET.get(usize::from(value)).copied().unwrap_or_default());
+        }
+        Text { ascii, length: self.len() }
     }
 
     /// The first `count` digits, or all if there are fewer.
@@ -207,16 +212,27 @@ impl FromStr for Digits {
 
 impl fmt::Display for Digits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if f.width().is_some() {
-            return f.pad(&self.ascii().map(char::from).collect::<String>());
-        }
-        self.ascii().try_for_each(|character| f.write_char(character.into()))
+        f.pad(self.text().as_str())
     }
 }
 
 impl fmt::Debug for Digits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "\"{self}\"")
+    }
+}
+
+/// Digits as ASCII.
+#[derive(Debug, Clone, Copy)]
+pub struct Text {
+    ascii: [u8; 32],
+    length: usize,
+}
+
+impl Text {
+    #[inline]
+    pub fn as_str(&self) -> &str {
+        self.ascii.get(..self.length).and_then(|ascii| str::from_utf8(ascii).ok()).unwrap_or_default()
     }
 }
 

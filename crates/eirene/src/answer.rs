@@ -149,7 +149,7 @@ impl Answer {
             Self::Code(_) => {}
             Self::Holder(msisdn) => {
                 text.push(' ');
-                text.extend(msisdn.digits().ascii().map(char::from));
+                text.push_str(msisdn.digits().text().as_str());
             }
             Self::Bulk(_, report) => {
                 let mut lists = String::new();

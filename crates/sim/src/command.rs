@@ -2,6 +2,7 @@
 
 mod ask;
 mod link;
+mod load;
 mod output;
 mod radio;
 mod stp;
@@ -29,6 +30,8 @@ enum Tool {
     Radio(radio::Arguments),
     /// Register and call fresh numbers for a while, and check that none is lost
     Traffic(traffic::Arguments),
+    /// Measure how fast a node answers, and check every answer
+    Load(load::Arguments),
 }
 
 impl Command {
@@ -40,6 +43,7 @@ impl Command {
                 Tool::Call(tool) => tool.run().await,
                 Tool::Radio(tool) => tool.run().await,
                 Tool::Traffic(tool) => tool.run().await,
+                Tool::Load(tool) => tool.run().await,
             }
         })
     }

@@ -6,6 +6,7 @@ mod capture;
 mod command;
 mod demo;
 mod error;
+mod load;
 pub mod radio;
 mod runtime;
 pub mod stp;

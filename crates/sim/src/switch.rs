@@ -22,8 +22,8 @@ pub(crate) use self::vlr::Vlr;
 use crate::Error;
 
 const HLR_SSN: u8 = 6;
-const VLR_SSN: u8 = 7;
-const MSC_SSN: u8 = 8;
+pub(crate) const VLR_SSN: u8 = 7;
+pub(crate) const MSC_SSN: u8 = 8;
 /// How long open dialogues may take to finish when the switch stops.
 const PATIENCE: Duration = Duration::from_millis(500);
 
@@ -66,7 +66,7 @@ impl SwitchConfig {
         }
     }
 
-    fn links(&self) -> Vec<LinkConfig> {
+    pub(crate) fn links(&self) -> Vec<LinkConfig> {
         let link = |index: usize, address: SocketAddr, reach, transport: Options| {
             let peer = self.peer_point_codes.get(index).or(self.peer_point_codes.last()).copied().unwrap_or_default();
             let mut link = LinkConfig::new(&address.to_string(), transport.kind, reach, self.point_code, peer);

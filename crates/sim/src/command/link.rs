@@ -101,7 +101,7 @@ impl Link {
         Ok(())
     }
 
-    fn config(&self) -> SwitchConfig {
+    pub(super) fn config(&self) -> SwitchConfig {
         let (attachment, usual_point_code) = match (self.listen, self.connect.as_slice()) {
             (Some(address), _) => (Attachment::Listen(address), 1),
             (None, []) => (Attachment::Connect(vec![DEFAULT_ADDRESS]), 200),

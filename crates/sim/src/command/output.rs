@@ -20,6 +20,10 @@ pub(super) struct Output {
 }
 
 impl Output {
+    pub(super) fn wants_capture(&self) -> bool {
+        self.pcap.is_some()
+    }
+
     pub(super) fn capture(&self) -> Result<Option<Capture>, Error> {
         self.pcap.as_deref().map(Capture::create).transpose()
     }
