@@ -4,7 +4,7 @@
 //! answers with an empty result. The types borrow nothing and allocate nothing.
 
 use ffn_ber::{InlineOctets, Reader, Tag, Writer};
-pub use ffn_gsm7::{Coding, Text};
+pub use ffn_gsm7::Text;
 use ffn_gsm7::{DEFAULT_SCHEME, MAX_OCTETS};
 
 use crate::{AddressString, ApplicationContext, ContextKind, Error, ErrorCode};
@@ -56,11 +56,6 @@ impl UssdString {
     #[inline]
     pub fn scheme(&self) -> u8 {
         self.scheme
-    }
-
-    #[inline]
-    pub fn coding(&self) -> Coding {
-        Coding::of(self.scheme)
     }
 
     #[inline]

@@ -181,6 +181,11 @@ impl Service {
         };
         let mut components = Vec::new();
         if let Indication::Invoke { id, operation, parameter } = indication {
+            for extra in dialogue.unread() {
+                if let Indication::Invoke { id, .. } = extra {
+                    Reject::invoke(id, InvokeProblem::ResourceLimitation).write(&mut components);
+                }
+            }
             let admitted = Admitted { received: Instant::now(), ..admitted };
             let (task, response) = match self.serve(&stack, &admitted, operation, &parameter) {
                 (task, Reply::Now(response)) => (task, response),

@@ -21,14 +21,20 @@ pub enum SubsystemEvent {
     },
 }
 
+#[derive(Debug, Clone, Copy)]
+struct Test {
+    due: Instant,
+    /// One has been sent since MTP last said that the SCCP is unavailable.
+    unchallenged: bool,
+}
+
 /// Answers tests of our subsystems, and tests remote ones while they are prohibited.
 #[derive(Debug)]
 pub struct Subsystems {
     point_code: u16,
     local: Vec<u8>,
     test_interval: Duration,
-    /// With the time of the next test.
-    prohibited: BTreeMap<Subsystem, Instant>,
+    prohibited: BTreeMap<Subsystem, Test>,
     transmits: VecDeque<(u16, Vec<u8>)>,
     events: VecDeque<SubsystemEvent>,
 }
@@ -68,27 +74,22 @@ impl Subsystems {
         Ok(())
     }
 
-    /// MTP says that the SCCP of a signalling point is inaccessible. It is tested as SSN 1 until it answers.
+    /// MTP says that the SCCP of a signalling point is inaccessible. It is tested as SSN 1 until it answers, or until
+    /// MTP lets a test pass without saying so again: an older SCCP does not answer this test.
     pub fn handle_sccp_unavailable(&mut self, point_code: u16, now: Instant) {
-        self.prohibit(Subsystem { point_code, ssn: MANAGEMENT_SSN }, now);
+        let sccp = Subsystem { point_code, ssn: MANAGEMENT_SSN };
+        self.prohibit(sccp, now);
+        self.prohibited.entry(sccp).and_modify(|test| test.unchallenged = false);
     }
 
-    /// MTP says that a signalling point is back, which allows all its subsystems (clause 5.2.3).
-    pub fn handle_resume(&mut self, point_code: u16) {
-        let range = Subsystem { point_code, ssn: u8::MIN }..=Subsystem { point_code, ssn: u8::MAX };
-        let subsystems: Vec<_> = self.prohibited.range(range).map(|(subsystem, _)| *subsystem).collect();
+    /// MTP says that these signalling points are back, which allows all their subsystems (clause 5.2.3).
+    pub fn handle_resume(&mut self, is_back: impl Fn(u16) -> bool) {
+        let subsystems: Vec<_> = self.prohibited.keys().copied().filter(|it| is_back(it.point_code)).collect();
         subsystems.into_iter().for_each(|subsystem| self.allow(subsystem));
     }
 
-    /// Sends SSA for each local subsystem, so that a peer need not wait for its next test.
-    pub fn announce(&mut self, dpc: u16) {
-        for ssn in self.local.clone() {
-            self.send(dpc, ManagementType::Allowed, Subsystem { point_code: self.point_code, ssn });
-        }
-    }
-
     #[inline]
-    pub fn is_local(&self, ssn: u8) -> bool {
+    fn is_local(&self, ssn: u8) -> bool {
         ssn == MANAGEMENT_SSN || self.local.contains(&ssn)
     }
 
@@ -111,23 +112,25 @@ impl Subsystems {
 
     /// When [`handle_timeout`](Self::handle_timeout) is next due.
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.prohibited.values().min().copied()
+        self.prohibited.values().map(|test| test.due).min()
     }
 
     pub fn handle_timeout(&mut self, now: Instant) {
-        let mut tests = Vec::new();
-        for (subsystem, due) in self.prohibited.iter_mut().filter(|(_, due)| **due <= now) {
-            *due = now + self.test_interval;
-            tests.push(*subsystem);
-        }
-        for subsystem in tests {
-            self.send(subsystem.point_code, ManagementType::StatusTest, subsystem);
+        let next = Test { due: now + self.test_interval, unchallenged: true };
+        let due = self.prohibited.iter_mut().filter(|(_, test)| test.due <= now);
+        let due: Vec<_> = due.map(|(subsystem, test)| (*subsystem, std::mem::replace(test, next))).collect();
+        for (subsystem, test) in due {
+            if subsystem.ssn == MANAGEMENT_SSN && test.unchallenged {
+                self.allow(subsystem);
+            } else {
+                self.send(subsystem.point_code, ManagementType::StatusTest, subsystem);
+            }
         }
     }
 
     fn prohibit(&mut self, subsystem: Subsystem, now: Instant) {
         if self.prohibited.len() < MAX_PROHIBITED && !self.prohibited.contains_key(&subsystem) {
-            self.prohibited.insert(subsystem, now + self.test_interval);
+            self.prohibited.insert(subsystem, Test { due: now + self.test_interval, unchallenged: false });
             self.report(SubsystemEvent::Prohibited(subsystem));
         }
     }

@@ -12,6 +12,7 @@ use ffn_m3ua::{Asp, Data, Endpoint, Event, Gateway, PointCode, State, Unavailabi
 use ffn_transport::{Association, Carrier, Inbox, Outbox};
 use tokio::time::Sleep;
 
+use crate::congestion::Congestion;
 use crate::link::{Link, Phase};
 use crate::{Complaint, Direction, Frame, LinkState, Monitor, PeerStatus, Side, Stack};
 
@@ -34,6 +35,7 @@ pub(crate) enum Loss {
 
 pub(crate) struct Channel {
     pub(crate) link: Rc<Link>,
+    pub(crate) congestion: RefCell<Congestion>,
     carrier: Carrier,
     local: SocketAddr,
     peer: SocketAddr,
@@ -42,7 +44,9 @@ pub(crate) struct Channel {
     outbox: RefCell<Outbox>,
     /// Set while the task sleeps.
     waker: Cell<Option<Waker>>,
-    /// It was active when the stop began, so the last answers may still be offered to it.
+    /// ASP Inactive has been sent, and the peer may refuse DATA from then on.
+    withdrawn: Cell<bool>,
+    /// It was active when the node began to stop. No link will follow, so it is still offered the last answers.
     draining: Cell<bool>,
 }
 
@@ -55,6 +59,7 @@ impl Channel {
         };
         Self {
             link,
+            congestion: RefCell::default(),
             carrier: association.carrier(),
             local: association.local(),
             peer: association.peer(),
@@ -62,6 +67,7 @@ impl Channel {
             endpoint: RefCell::new(endpoint),
             outbox: RefCell::default(),
             waker: Cell::new(None),
+            withdrawn: Cell::new(false),
             draining: Cell::new(false),
         }
     }
@@ -77,18 +83,23 @@ impl Channel {
 
     /// Whether it is in service towards `destination`, with room for new dialogues.
     pub(crate) fn is_fit(&self, destination: PointCode) -> bool {
-        self.endpoint.borrow().can_reach(destination) && !self.draining.get() && self.outbox.borrow().len() < BUSY
+        self.reaches(destination) && self.outbox.borrow().len() < BUSY
     }
 
     /// Whether it would still take a message of a dialogue that has begun.
     #[inline]
     pub(crate) fn would_do(&self, destination: PointCode) -> bool {
-        (self.endpoint.borrow().can_reach(destination) || self.draining.get()) && self.outbox.borrow().len() < FULL
+        (self.reaches(destination) || self.draining.get()) && self.outbox.borrow().len() < FULL
     }
 
     #[inline]
-    pub(crate) fn is_draining(&self) -> bool {
-        self.draining.get()
+    fn reaches(&self, destination: PointCode) -> bool {
+        self.endpoint.borrow().can_reach(destination) && !self.is_withdrawn()
+    }
+
+    #[inline]
+    pub(crate) fn is_withdrawn(&self) -> bool {
+        self.withdrawn.get()
     }
 
     /// Queues DATA. `label.routing_context` is that of the question, if this is an answer.
@@ -216,7 +227,8 @@ impl Driver<'_> {
         }
         let mut endpoint = self.channel.endpoint.borrow_mut();
         if self.phase == Phase::Running {
-            self.channel.draining.set(endpoint.is_active());
+            self.channel.withdrawn.set(true);
+            self.channel.draining.set(endpoint.is_active() && self.stack.0.stopping.get());
             endpoint.deactivate(now);
         }
         if phase == Phase::Closing {
@@ -259,14 +271,17 @@ fn handle_event(stack: &Stack, channel: &Channel, event: Event, now: Instant) ->
             stack.publish_links();
         }
         Event::Refused(_) => complain(Complaint::M3ua),
-        Event::Paused(_) | Event::Congested { .. } => complain(Complaint::Network),
+        Event::Paused(_) => complain(Complaint::Network),
+        Event::Congested { affected, level } => {
+            complain(Complaint::Network);
+            channel.congestion.borrow_mut().report(affected, level, now);
+        }
         Event::Resumed(affected) => {
             if channel.link.may_log(now) {
                 tracing::info!(link, %peer, "{event}");
             }
-            if let Some(point_code) = affected.point_code.to_itu() {
-                stack.0.subsystems.borrow_mut().handle_resume(point_code);
-            }
+            stack.0.subsystems.borrow_mut().handle_resume(|point_code| affected.contains(point_code.into()));
+            stack.attend_sccp(None);
         }
         Event::UserPartUnavailable { point_code, user, cause } => {
             complain(Complaint::Network);

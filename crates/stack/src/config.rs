@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ffn_digits::Digits;
 use ffn_m3ua::PointCode;
-use ffn_sccp::{Routes, TitleFormat};
+use ffn_sccp::{GlobalTitle, Routes, TitleFormat};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Config {
@@ -35,6 +35,11 @@ impl Config {
             links: Vec::new(),
             max_dialogues: 32_768,
         }
+    }
+
+    #[inline]
+    pub(crate) fn title(&self, digits: Digits) -> GlobalTitle {
+        GlobalTitle { format: self.title_format, digits }
     }
 }
 

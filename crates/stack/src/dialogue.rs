@@ -39,6 +39,7 @@ pub struct Dialogue {
     slot: Rc<Slot>,
     /// For the Begin.
     user_information: Vec<u8>,
+    pub(crate) opening: Purpose,
 }
 
 impl Stack {
@@ -60,13 +61,14 @@ impl Stack {
         };
         let (id, slot) =
             self.insert(path, Urgency::Ordinary, |dialogues, slot| dialogues.open(context, slot, Instant::now()))?;
+        slot.proposed.set(context);
         Ok(Dialogue::new(self.clone(), id, slot, user_information))
     }
 }
 
 impl Dialogue {
     pub(crate) fn new(stack: Stack, id: DialogueId, slot: Rc<Slot>, user_information: Vec<u8>) -> Self {
-        Self { stack, id, slot, user_information }
+        Self { stack, id, slot, user_information, opening: Purpose::NewDialogue }
     }
 
     pub fn peer(&self) -> Peer {
@@ -77,12 +79,14 @@ impl Dialogue {
     pub fn send(&mut self, components: &[u8]) -> Result<(), Failure> {
         let (id, now, table) = (self.id, Instant::now(), &self.stack.0.table);
         let state = table.borrow().dialogues.state(id).ok_or_else(|| self.why_closed())?;
-        let purpose = if state == State::Idle { Purpose::NewDialogue } else { Purpose::Answer };
+        let purpose = if state == State::Idle { self.opening } else { Purpose::Answer };
         let mut written = Ok(());
         self.stack.send(&self.slot.path.borrow(), purpose, |out| {
             let dialogues = &mut table.borrow_mut().dialogues;
             written = match purpose {
-                Purpose::NewDialogue => dialogues.begin(id, &self.user_information, components, now, out),
+                Purpose::NewDialogue | Purpose::Deferrable => {
+                    dialogues.begin(id, &self.user_information, components, now, out)
+                }
                 Purpose::Answer => dialogues.continue_(id, components, now, out),
             };
         })?;
@@ -136,6 +140,11 @@ impl Dialogue {
             self.slot.closed.borrow().clone().map_or(Poll::Pending, |why| Poll::Ready(Err(why)))
         })
         .await
+    }
+
+    /// What has been heard and not yet taken.
+    pub fn unread(&mut self) -> impl Iterator<Item = Indication> + use<> {
+        self.slot.unread.take().into_iter()
     }
 
     /// Ends the dialogue with these components, unless the peer has closed it already.

@@ -28,6 +28,8 @@ pub enum Failure {
     TooLong,
     #[error("no link in service reaches the destination")]
     Unreachable,
+    #[error("the way to the destination is congested")]
+    Congested,
     #[error("too many dialogues are open")]
     Overload,
     #[error("the node is stopping")]
@@ -37,8 +39,8 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// Whether the fault is this node's and will pass, so that the attempt says nothing about the peer.
+    /// Whether the attempt never left this node, for a reason that will pass. Then it says nothing about the peer.
     pub fn is_local(&self) -> bool {
-        matches!(self, Self::Unreachable | Self::Overload | Self::Stopping)
+        matches!(self, Self::Unreachable | Self::Congested | Self::Overload | Self::Stopping)
     }
 }

@@ -3,8 +3,10 @@
 //! It all lives on one thread, in a tokio `LocalSet`. A link's task reads a batch of messages, hands each Begin to the
 //! [`Service`] in place, and writes the answers in a batch. Other threads watch through the [`Monitor`].
 
+mod backlog;
 mod channel;
 mod config;
+mod congestion;
 mod dialogue;
 mod failure;
 mod incoming;
@@ -17,7 +19,7 @@ mod route;
 mod table;
 
 use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -59,11 +61,14 @@ struct Inner {
     service: Rc<dyn Service>,
     monitor: Arc<Monitor>,
     links: RefCell<Vec<link::Handle>>,
+    /// Links that a reload has removed or replaced. Each lives until it has closed.
+    leaving: RefCell<Vec<Weak<link::Link>>>,
     /// Every association that is up.
     channels: RefCell<Vec<Rc<channel::Channel>>>,
     subsystems: RefCell<Subsystems>,
     reassembler: RefCell<Reassembler<ffn_m3ua::PointCode>>,
     table: RefCell<table::Table>,
+    backlog: RefCell<backlog::Backlog>,
     /// Reused for each TCAP message that is written.
     scratch: Cell<Vec<u8>>,
     next_sls: Cell<u8>,

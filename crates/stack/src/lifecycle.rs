@@ -2,18 +2,19 @@
 
 use std::cell::{Cell, RefCell};
 use std::hash::{BuildHasher, RandomState};
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ffn_sccp::{Reassembler, ReassemblyLimits, Subsystems};
-use tokio::sync::{Notify, watch};
+use ffn_transport::Listener;
+use tokio::sync::Notify;
 use tokio::task::spawn_local;
 
 use crate::channel::FAREWELL;
-use crate::link::{self, Handle, Phase};
+use crate::link::{self, Handle, Link, Phase};
 use crate::table::Table;
-use crate::{Config, Inner, Monitor, Service, Stack};
+use crate::{Config, Inner, LinkConfig, Monitor, Service, Stack};
 
 /// T(stat.info) of Q.714.
 const SUBSYSTEM_TEST_INTERVAL: Duration = Duration::from_secs(5);
@@ -49,7 +50,9 @@ impl Stack {
             service,
             monitor,
             links: RefCell::default(),
+            leaving: RefCell::default(),
             channels: RefCell::default(),
+            backlog: RefCell::default(),
             scratch: Cell::default(),
             next_sls: Cell::new(0),
             next_reference: Cell::new(RandomState::new().hash_one(()) as u32),
@@ -72,24 +75,27 @@ impl Stack {
     }
 
     /// Takes new links, routes and address formats. Links whose settings are the same are not touched. The point code,
-    /// the subsystems and the size of the dialogue table stay as they were at the start.
+    /// the subsystems and the size of the dialogue table stay as they were at the start. After a failure, nothing has changed.
     pub fn reconfigure(&self, config: Config) -> Result<(), StartError> {
         Self::check_transports(&config)?;
-        let (kept, gone): (Vec<_>, Vec<_>) =
-            self.0.links.take().into_iter().partition(|handle| config.links.contains(&handle.link.config));
-        let added = config.links.iter().filter(|link| !kept.iter().any(|handle| handle.link.config == **link));
-        let added: Vec<_> = added.cloned().collect();
-        self.0.links.replace(kept);
+        let running: Vec<_> = self.0.links.borrow().iter().map(|handle| Rc::clone(&handle.link)).collect();
+        let removed = running.iter().filter(|link| !config.links.contains(&link.config)).cloned();
+        let leaving: Vec<_> = self.0.leaving.borrow().iter().filter_map(Weak::upgrade).chain(removed).collect();
+        let added = config.links.iter().filter(|new| running.iter().all(|link| link.config != **new));
+        let added = added.map(|new| Ok((new.clone(), bind_unless_inherited(new, &leaving)?)));
+        let added = added.collect::<Result<Vec<_>, _>>()?;
 
-        let (closed, is_closed) = watch::channel(());
+        let (kept, gone) =
+            self.0.links.take().into_iter().partition(|handle| config.links.contains(&handle.link.config));
+        self.0.links.replace(kept);
+        self.0.leaving.replace(leaving.iter().map(Rc::downgrade).collect());
         let stack = self.clone();
-        spawn_local(async move {
-            stack.close_links(gone, async {}).await;
-            drop(closed);
-        });
-        for link in added {
-            let mut is_closed = is_closed.clone();
-            self.start_link(link, None, async move { _ = is_closed.changed().await });
+        spawn_local(async move { stack.close_links(gone, async {}).await });
+        for (new, listener) in added {
+            let predecessors = leaving.iter().filter(|old| old.config.name == new.name || old.holds_address_of(&new));
+            let predecessors: Vec<_> = predecessors.map(Rc::downgrade).collect();
+            let have_closed = move || predecessors.iter().all(|old| old.strong_count() == 0);
+            self.start_link(new, listener, wait_until(Duration::MAX, have_closed));
         }
         self.publish_links();
         self.0.config.replace_with(|old| Config {
@@ -104,10 +110,11 @@ impl Stack {
     /// Opens no more dialogues, goes ASP-inactive, gives the open ones up to `patience` to finish, and closes the links.
     pub async fn shut_down(&self, patience: Duration) {
         self.0.stopping.set(true);
-        let drained = || self.0.monitor.open_dialogues() == 0;
+        let drained = || self.0.monitor.open_dialogues() == 0 && self.0.backlog.borrow().next_attempt.is_none();
         wait_until(HEAD_START.min(patience), drained).await;
         self.close_links(self.0.links.take(), async {
-            wait_until(patience.saturating_sub(HEAD_START), drained).await;
+            // An association that is lost now does not come back.
+            wait_until(patience.saturating_sub(HEAD_START), || drained() || self.0.channels.borrow().is_empty()).await;
             self.abort_all();
         })
         .await;
@@ -139,6 +146,7 @@ impl Stack {
             table.borrow().dialogues.poll_timeout(),
             reassembler.borrow().poll_timeout(),
             subsystems.borrow().poll_timeout(),
+            self.0.backlog.borrow().next_attempt,
         ]
         .into_iter()
         .flatten()
@@ -162,6 +170,7 @@ impl Stack {
             }
             let now = Instant::now();
             if self.0.armed.get().is_some_and(|due| due <= now) {
+                self.send_backlog(now);
                 self.expire_dialogues(now);
                 self.0.reassembler.borrow_mut().handle_timeout(now);
                 self.0.subsystems.borrow_mut().handle_timeout(now);
@@ -169,6 +178,14 @@ impl Stack {
                 self.0.armed.set(self.next_deadline());
             }
         }
+    }
+}
+
+/// An address that a leaving link still holds is bound once that has closed.
+fn bind_unless_inherited(new: &LinkConfig, leaving: &[Rc<Link>]) -> Result<Option<Listener>, StartError> {
+    match link::bind(new) {
+        Err(_) if leaving.iter().any(|old| old.holds_address_of(new)) => Ok(None),
+        bound => bound.map_err(|cause| StartError { link: new.name.clone(), cause }),
     }
 }
 

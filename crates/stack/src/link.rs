@@ -43,7 +43,7 @@ pub(crate) struct Link {
 
 pub(crate) struct Handle {
     pub(crate) link: Rc<Link>,
-    pub(crate) task: JoinHandle<()>,
+    pub(crate) task: JoinHandle<Option<()>>,
 }
 
 impl Link {
@@ -57,6 +57,16 @@ impl Link {
         let (start, lines) = Some(self.logged.get()).filter(|(start, _)| now < *start + LOG_WINDOW).unwrap_or((now, 0));
         self.logged.set((start, lines.saturating_add(1)));
         lines < LOG_LINES
+    }
+
+    /// Whether the other link needs a local address and port that this one has.
+    pub(crate) fn holds_address_of(&self, other: &LinkConfig) -> bool {
+        let overlap = |a: IpAddr, b: IpAddr| a == b || a.is_unspecified() || b.is_unspecified();
+        let mut held = self.config.transport.bind.iter().copied().chain(self.listening_on.get());
+        held.any(|held| {
+            let mut wanted = other.transport.bind.iter().filter(|wanted| wanted.port() != 0);
+            wanted.any(|wanted| wanted.port() == held.port() && overlap(wanted.ip(), held.ip()))
+        })
     }
 
     fn status(&self, peers: Vec<PeerStatus>) -> LinkStatus {
@@ -88,6 +98,11 @@ impl Link {
     }
 }
 
+/// The pauses between attempts to connect.
+fn back_off(longest: Duration) -> impl Iterator<Item = Duration> {
+    std::iter::successors(Some(FIRST_PAUSE.min(longest)), move |pause| Some(pause.saturating_mul(2).min(longest)))
+}
+
 /// The listener of a link that listens.
 pub(crate) fn bind(config: &LinkConfig) -> Result<Option<Listener>, ffn_transport::Error> {
     match &config.reach {
@@ -116,11 +131,11 @@ impl Stack {
         });
         let (stack, own) = (self.clone(), Rc::clone(&link));
         let task = spawn_local(async move {
-            predecessors.await;
+            own.unless_stopped(predecessors).await?;
             match &own.config.reach {
                 Reach::Connect(peers) => stack.keep_connecting(&own, peers).await,
                 Reach::Listen { accept_from } => stack.keep_listening(&own, listener, accept_from).await,
-            };
+            }
         });
         self.0.links.borrow_mut().push(Handle { link, task });
     }
@@ -141,14 +156,14 @@ impl Stack {
     }
 
     async fn keep_connecting(&self, link: &Rc<Link>, peers: &[SocketAddr]) -> Option<()> {
-        let mut pause = FIRST_PAUSE;
+        let mut pauses = back_off(link.config.max_retry_pause);
         loop {
             match link.unless_stopped(ffn_transport::connect(&link.config.transport, peers)).await? {
                 Ok(association) => {
                     let start = Instant::now();
                     self.serve(link, association).await;
                     if start.elapsed() >= SETTLED {
-                        pause = FIRST_PAUSE;
+                        pauses = back_off(link.config.max_retry_pause);
                     }
                 }
                 Err(error) => {
@@ -156,8 +171,7 @@ impl Stack {
                     self.note_failure(link, format!("cannot connect to {peers}: {error}"));
                 }
             }
-            link.unless_stopped(tokio::time::sleep(pause.min(link.config.max_retry_pause))).await?;
-            pause = (pause * 2).min(link.config.max_retry_pause);
+            link.unless_stopped(tokio::time::sleep(pauses.next()?)).await?;
         }
     }
 
@@ -222,5 +236,17 @@ impl Stack {
             link.error.replace(Some(failure));
             self.publish_links();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pause_doubles_up_to_its_limit() {
+        let pauses = |limit| back_off(Duration::from_millis(limit)).take(7).map(|pause| pause.as_millis());
+        assert!(pauses(1000).eq([50, 100, 200, 400, 800, 1000, 1000]));
+        assert!(pauses(10).eq([10; 7]));
     }
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::time::Instant;
 
-use ffn_m3ua::Data;
+use ffn_m3ua::{Data, PointCode};
 use ffn_sccp::{Class, MANAGEMENT_SSN, Message, ReturnCause, SubsystemEvent};
 use ffn_tcap::{Begin, DialogueId};
 
@@ -102,6 +102,10 @@ impl Stack {
                 }
                 SubsystemEvent::Congested { subsystem, level } => {
                     monitor.complain(Complaint::Network, format_args!("{subsystem} has congestion level {level}"));
+                    let affected = PointCode::from(subsystem.point_code).into();
+                    for channel in self.0.channels.borrow().iter() {
+                        channel.congestion.borrow_mut().report(affected, Some(level), Instant::now());
+                    }
                 }
             }
         }

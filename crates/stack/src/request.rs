@@ -7,6 +7,7 @@ use ffn_map::{ApplicationContext, Operation};
 use ffn_sccp::Address;
 use ffn_tcap::{AbortCause, ProviderAbort};
 
+use crate::route::Purpose;
 use crate::{Failure, Stack};
 
 #[derive(Debug, Clone, Copy)]
@@ -55,6 +56,10 @@ impl Stack {
         let has_references = request.open != Open::default();
         let opening = if has_references { DialoguePdu::Open(request.open).to_user_information() } else { Vec::new() };
         let mut dialogue = self.open(request.local_ssn, request.called, context.name_in_begin(), opening)?;
+        // Nobody is waiting for a notification, and its sender repeats it.
+        if request.operation == Operation::UnstructuredSsNotify {
+            dialogue.opening = Purpose::Deferrable;
+        }
         let id = dialogue.invoke(request.operation, request.timeout, |out| argument(out, context.version))?;
         let outcome = dialogue.outcome_of(id).await;
         if outcome != Err(Failure::Timeout) {

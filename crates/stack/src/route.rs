@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::rc::{Rc, Weak};
+use std::time::Instant;
 
 use ffn_digits::Digits;
 use ffn_m3ua::{Data, PointCode};
-use ffn_sccp::{Address, Class, GlobalTitle, MANAGEMENT_SSN};
+use ffn_sccp::{Address, Class, MANAGEMENT_SSN};
 
 use crate::channel::Channel;
 use crate::{Complaint, Config, Failure, Stack};
@@ -38,6 +39,10 @@ impl Peer {
     #[inline]
     pub fn point_code(&self) -> Option<PointCode> {
         self.address.view().point_code().map(PointCode::from).or(self.origin)
+    }
+
+    pub(crate) fn has_been_heard(&self) -> bool {
+        self.origin.is_some()
     }
 
     /// `None` where a link's peer has to translate the title.
@@ -79,6 +84,8 @@ pub(crate) struct Path {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
     NewDialogue,
+    /// A new dialogue that can wait for congestion to pass.
+    Deferrable,
     /// Anything that the peer is waiting for.
     Answer,
 }
@@ -86,7 +93,7 @@ pub(crate) enum Purpose {
 impl Stack {
     /// An address that is routed on a global title, in the configured format.
     pub fn address(&self, digits: Digits, ssn: u8) -> Address {
-        Address::on_title(GlobalTitle { format: self.0.config.borrow().title_format, digits }, ssn, None)
+        Address::on_title(self.0.config.borrow().title(digits), ssn, None)
     }
 
     /// Sends the TCAP message that `write` appends, if it appends one.
@@ -95,7 +102,10 @@ impl Stack {
         let mut message = self.0.scratch.take();
         message.clear();
         write(&mut message);
-        let sent = if message.is_empty() { Ok(()) } else { self.send_message(path, purpose, &message) };
+        let mut sent = if message.is_empty() { Ok(()) } else { self.send_message(path, purpose, &message) };
+        if purpose == Purpose::Answer && matches!(sent, Err(Failure::Unreachable)) {
+            sent = self.hold(path, &message);
+        }
         self.0.scratch.set(message);
         if let Err(failure) = &sent {
             self.0.monitor.complain(Complaint::Undeliverable, format_args!("cannot send to {}: {failure}", path.peer));
@@ -104,10 +114,10 @@ impl Stack {
     }
 
     #[inline]
-    fn send_message(&self, path: &Path, purpose: Purpose, message: &[u8]) -> Result<(), Failure> {
+    pub(crate) fn send_message(&self, path: &Path, purpose: Purpose, message: &[u8]) -> Result<(), Failure> {
         let config = self.0.config.borrow();
         let (called, destination) = (path.peer.address.view(), path.peer.destination(&config));
-        if purpose == Purpose::NewDialogue
+        if purpose != Purpose::Answer
             && let (Some(point_code), Some(ssn)) = (destination.and_then(PointCode::to_itu), called.ssn())
             && !self.0.subsystems.borrow().is_allowed(point_code, ssn)
         {
@@ -115,9 +125,13 @@ impl Stack {
         }
         let (channel, dpc) =
             self.pick(path.channel.upgrade(), destination, path.sls, purpose).ok_or(Failure::Unreachable)?;
-        let calling = match path.peer.title() {
-            Some(_) => self.address(config.global_title, path.local_ssn),
-            None => Address::on_ssn(path.local_ssn, Some(config.point_code), None),
+        if purpose == Purpose::Deferrable && channel.congestion.borrow().affects(dpc, Instant::now()) {
+            return Err(Failure::Congested);
+        }
+        // A peer that routes on the subsystem number may have nothing that translates our title.
+        let calling = match path.peer.title().map(|_| config.title(config.global_title)) {
+            Some(title) if !called.routes_on_ssn() => Address::on_title(title, path.local_ssn, None),
+            title => Address::on_ssn(path.local_ssn, Some(config.point_code), title),
         };
         let reference = self.0.next_reference.get();
         let packets = ffn_sccp::packets(called, calling.view(), path.class, message, reference);
@@ -157,19 +171,20 @@ impl Stack {
         };
         let would_do = |channel: &Channel| purpose == Purpose::Answer && channel.would_do(dpc(channel));
         let channel = preferred
-            .filter(|channel| !channel.is_draining() && would_do(channel))
+            .filter(|channel| !channel.is_withdrawn() && would_do(channel))
             .or_else(|| self.share(destination, sls, fit))
             .or_else(|| self.share(destination, sls, would_do))?;
         let dpc = dpc(&channel);
         Some((channel, dpc))
     }
 
-    /// Of the usable associations: those straight to the destination, then those of the best priority.
+    /// Of the usable associations: those straight to the destination, then the uncongested, then the best priority.
     fn share(&self, destination: Option<PointCode>, sls: u8, usable: impl Fn(&Channel) -> bool) -> Option<Rc<Channel>> {
-        let channels = self.0.channels.borrow();
+        let (channels, now) = (self.0.channels.borrow(), Instant::now());
         let rank = |channel: &Channel| {
             let link = &channel.link.config;
-            (destination.is_some_and(|destination| destination != link.peer_point_code), link.priority)
+            let dpc = destination.unwrap_or(link.peer_point_code);
+            (dpc != link.peer_point_code, channel.congestion.borrow().affects(dpc, now), link.priority)
         };
         let candidates = || channels.iter().filter(|channel| usable(channel));
         let best = candidates().map(|channel| rank(channel)).min()?;

@@ -8,9 +8,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::task::Waker;
 use std::time::{Duration, Instant};
 
+use ffn_map::dialogue::{DialoguePdu, ProviderAbortReason};
 use ffn_tcap::{
-    Abort, Checked, Closure, Component, Diagnostic, DialogueId, Dialogues, Received, Response, Stray, Timeout,
-    UserDiagnostic,
+    Abort, Checked, Closure, Component, ContextName, Diagnostic, DialogueId, Dialogues, ProviderAbort, Received,
+    Response, Stray, Timeout, UserDiagnostic,
 };
 
 use crate::route::{Path, Purpose};
@@ -21,10 +22,14 @@ const IDLE_GUARD: Duration = Duration::from_secs(11 * 60);
 /// A dialogue whose peer sends more components than this ahead of its task is aborted.
 const MAX_UNREAD: usize = 32;
 
+const ABNORMAL: Failure = Failure::ProviderAbort(ProviderAbort::AbnormalDialogue);
+
 /// What the stack and a dialogue's task share.
 pub(crate) struct Slot {
     pub(crate) path: RefCell<Path>,
     network: NetworkId,
+    /// The context in our Begin.
+    pub(crate) proposed: Cell<Option<ContextName>>,
     pub(crate) unread: RefCell<VecDeque<Indication>>,
     pub(crate) closed: RefCell<Option<Failure>>,
     pub(crate) waker: Cell<Option<Waker>>,
@@ -33,7 +38,14 @@ pub(crate) struct Slot {
 impl Slot {
     pub(crate) fn new(path: Path, network: NetworkId) -> Rc<Self> {
         let path = RefCell::new(path);
-        Rc::new(Self { path, network, unread: RefCell::default(), closed: RefCell::default(), waker: Cell::new(None) })
+        Rc::new(Self {
+            path,
+            network,
+            proposed: Cell::new(None),
+            unread: RefCell::default(),
+            closed: RefCell::default(),
+            waker: Cell::new(None),
+        })
     }
 
     /// Returns false if there are too many.
@@ -43,6 +55,11 @@ impl Slot {
         unread.extend(indications.into_iter().take(room));
         self.wake();
         unread.len() <= MAX_UNREAD
+    }
+
+    /// Only the echo of the proposed context accepts a dialogue (TS 29.002 15.2.1).
+    fn is_contradicted_by(&self, acceptance: Option<Response<'_>>) -> bool {
+        acceptance.is_some_and(|response| Some(response.context) != self.proposed.get())
     }
 
     fn wake(&self) {
@@ -184,11 +201,20 @@ impl Stack {
         let Some(slot) = self.0.table.borrow().dialogues.get(id).cloned() else { return };
         let mut path = slot.path.borrow_mut();
         // Q.774 3.2.1.2: only the first answer may name another address than the one asked.
-        if acceptance.is_some() || path.channel.strong_count() == 0 {
-            *path = Path { sls: path.sls, class: path.class, local_ssn: path.local_ssn, ..heard };
+        if !path.peer.has_been_heard() {
+            path.peer = heard.peer;
+        }
+        if path.channel.strong_count() == 0 {
+            (path.channel, path.routing_context) = (heard.channel, heard.routing_context);
         }
         drop(path);
-        if !slot.deliver(components.into_iter().filter_map(indication)) {
+        if slot.is_contradicted_by(acceptance) {
+            self.0
+                .monitor
+                .complain(Complaint::Map, format_args!("{} accepts a context that was not proposed", heard.peer));
+            let reason = DialoguePdu::ProviderAbort(ProviderAbortReason::AbnormalDialogue).to_user_information();
+            self.close(id, ABNORMAL, |dialogues, out| dialogues.abort(id, Abort::User(&reason), out));
+        } else if !slot.deliver(components.into_iter().filter_map(indication)) {
             self.close(id, Failure::Overload, |dialogues, out| dialogues.abort(id, Abort::ResourceLimitation, out));
         }
     }
@@ -214,6 +240,7 @@ impl Stack {
 /// Hands over the components of a closing message, and says how the dialogue ended.
 fn deliver_last(slot: &Slot, closure: Closure<'_>) -> Failure {
     match closure {
+        Closure::End { acceptance, .. } if slot.is_contradicted_by(acceptance) => ABNORMAL,
         Closure::End { components, .. } => {
             slot.deliver(components.into_iter().filter_map(indication));
             Failure::Ended

@@ -57,7 +57,7 @@ impl Invocations {
         self.ours.retain(|pending| pending.id != id);
     }
 
-    pub(crate) fn end_theirs(&mut self, id: InvokeId) {
+    fn end_theirs(&mut self, id: InvokeId) {
         self.theirs.remove(id);
     }
 

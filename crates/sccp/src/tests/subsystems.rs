@@ -86,20 +86,30 @@ fn an_unavailable_sccp_is_tested_as_ssn_1() {
 }
 
 #[test]
+fn an_sccp_is_back_once_a_test_draws_no_further_complaint() {
+    let (mut node, now) = node();
+    for round in 1..=3 {
+        node.handle_sccp_unavailable(0x208, now + INTERVAL * (round - 1));
+        node.handle_timeout(now + INTERVAL * round);
+        assert_eq!((node.is_allowed(0x208, 7), transmits(&mut node).len()), (false, 1));
+    }
+    node.handle_timeout(now + INTERVAL * 4);
+    assert_eq!((node.is_allowed(0x208, 7), node.poll_timeout()), (true, None));
+}
+
+#[test]
 fn a_resumed_signalling_point_has_all_its_subsystems_allowed() {
     let (mut node, now) = node();
     for text in ["02 07 0802 00", "02 ff 0802 00", "02 07 0902 00"] {
         node.handle_message(1, &bytes(text), now).unwrap();
     }
-    node.handle_resume(0x208);
+    node.handle_resume(|point_code| point_code == 0x208);
     assert!(node.is_allowed(0x208, 7) && node.is_allowed(0x208, 255) && !node.is_allowed(0x209, 7));
 }
 
 #[test]
-fn local_subsystems_are_announced_and_congestion_is_told() {
+fn congestion_is_told() {
     let (mut node, now) = node();
-    node.announce(1);
-    assert_eq!(transmits(&mut node), [6, 146].map(|ssn| (1, format!("SSA for SSN {ssn} at PC 100"))));
     node.handle_message(1, &bytes("06 07 0802 00 03"), now).unwrap();
     assert_eq!(events(&mut node), [SubsystemEvent::Congested { subsystem: REMOTE, level: 3 }]);
 }

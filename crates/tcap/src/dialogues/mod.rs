@@ -124,7 +124,7 @@ impl<T> Dialogues<T> {
         self.open.is_empty()
     }
 
-    pub fn is_full(&self) -> bool {
+    fn is_full(&self) -> bool {
         self.len() >= self.capacity
     }
 
@@ -135,10 +135,6 @@ impl<T> Dialogues<T> {
 
     pub fn get(&self, id: DialogueId) -> Option<&T> {
         self.open.get(&id).map(|dialogue| &dialogue.data)
-    }
-
-    pub fn get_mut(&mut self, id: DialogueId) -> Option<&mut T> {
-        self.open.get_mut(&id).map(|dialogue| &mut dialogue.data)
     }
 
     pub fn state(&self, id: DialogueId) -> Option<State> {
@@ -171,12 +167,6 @@ impl<T> Dialogues<T> {
         let invoke_id = self.entry(id)?.invocations.start(class, after(now, timeout)).ok_or(UsageError::NoInvokeId)?;
         self.restart_timer(id, now);
         Ok(invoke_id)
-    }
-
-    /// Lets the peer reuse the id of an Invoke that gets no answer. Sending an answer does this by itself.
-    pub fn leave_unanswered(&mut self, id: DialogueId, invoke_id: InvokeId) -> Result<(), UsageError> {
-        self.entry(id)?.invocations.end_theirs(invoke_id);
-        Ok(())
     }
 
     /// Closes a dialogue without a message: the prearranged end.

@@ -143,8 +143,6 @@ fn the_peer_may_reuse_an_invoke_id_once_it_is_answered() {
         a.send(&answer);
         assert!(a.take(&again)[0].is_ok());
     }
-    a.table.leave_unanswered(a.id, 5).unwrap();
-    assert!(a.take(&again)[0].is_ok());
 }
 
 #[test]
