@@ -31,6 +31,14 @@ common::test_scenarios!(
     ]
 );
 
+#[test]
+#[ignore = "needs IPv6 on loopback"]
+fn ipv6_carries_messages_on_tcp_and_on_udp() {
+    for kind in [Kind::Tcp, Kind::SctpUdp] {
+        common::run(common::scenarios::ipv6_carries_messages(kind));
+    }
+}
+
 /// Runs the calling test again in a new network namespace, where it may cut paths.
 fn in_own_network(test: impl Future<Output = ()>) {
     const INSIDE: &str = "FFN_TEST_IN_OWN_NETWORK";
