@@ -30,7 +30,7 @@ enum Command {
     /// Check a configuration file, and the files that it names
     Check(ConfigFile),
     #[command(flatten)]
-    Operate(client::Verb),
+    Operate(Box<client::Verb>),
     /// Put a backup in place of the store of a node that is stopped. The old store is kept beside it
     Restore {
         /// A file from `ffnd backup`

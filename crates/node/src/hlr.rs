@@ -146,7 +146,7 @@ impl Service {
         let reply = match (text, subscriber) {
             _ if target.is_none() => refuse(ErrorCode::DataMissing),
             (Err(unknown), _) => refuse(unknown.into()),
-            // No partner may put a text of its choice on a driver's display.
+            // A radio acts on a Follow Me string, but would show any other text to the driver.
             (Ok(text), Some(subscriber))
                 if caller.ssn != Some(VLR_SSN) && Request::parse(&text) != Err(ParseError::OtherService) =>
             {

@@ -21,7 +21,7 @@ fn one_command_says_who_drives_a_train_and_why_a_registration_failed() {
 
 #[test]
 fn each_verb_works_for_people_and_for_scripts() {
-    let (people, scripts) = (Railway::new(), Railway::new());
+    let [people, scripts] = [(); 2].map(|()| Railway::with(&[("\"50ms\"", "\"1h\"")]));
     for (line, for_people, pointer, for_scripts) in [
         ("status", "over TCP", "/links/0/state", "active"),
         ("subscriber set 262100000000009 --msisdn 4918358000009 --name Guard", "Guard", "/name", "Guard"),

@@ -32,7 +32,7 @@ fn every_route_but_the_three_public_ones_needs_a_token() {
     let Railway { node, stp: _stp } = Railway::new();
     for (method, path, _) in operations(&node) {
         let expected = if ["/healthz", "/readyz", "/metrics"].contains(&path.as_str()) { 200 } else { 401 };
-        for token in [None, Some("wrong"), Some(&ADMIN_TOKEN[..20])] {
+        for token in [None, Some("wrong"), ADMIN_TOKEN.get(..20)] {
             assert_eq!(node.http(&method, &path, token, b"").status, expected, "{method} {path}");
         }
     }
