@@ -5,6 +5,7 @@
 mod access;
 mod backup;
 mod barred;
+mod console;
 mod export;
 mod extract;
 mod function_lists;
@@ -142,6 +143,7 @@ fn router(api: Api) -> Router {
         .split_for_parts();
     router
         .merge(openapi::router(document))
+        .merge(console::router())
         .fallback(async || Problem::not_found("there is no such route"))
         .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .layer(axum::middleware::map_response(keep_private))

@@ -2,9 +2,10 @@
 //! `ffnd demo`, as a user runs it.
 
 use std::fs;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
 use std::path::Path;
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
@@ -54,6 +55,47 @@ fn signal_midway(folder: &Path, signal: Signal) -> Output {
     (0..20).map(|_| attempt()).find(|output| !output.status.success()).expect("no demo was stopped")
 }
 
+/// The answer to a request at the address that `--stay` has printed.
+fn ask(console: &str, path: &str) -> String {
+    let (address, token) = console.strip_prefix("http://").unwrap().split_once("/#token=").unwrap();
+    let (mut stream, mut answer) = (TcpStream::connect(address).unwrap(), String::new());
+    write!(stream, "GET {path} HTTP/1.0\r\nAuthorization: Bearer {token}\r\n\r\n").unwrap();
+    stream.read_to_string(&mut answer).unwrap();
+    answer
+}
+
+/// A demo that stays would outlive a test that fails.
+struct Staying(Child);
+
+impl Drop for Staying {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+    }
+}
+
+#[test]
+fn it_stays_with_trains_and_a_finished_capture_until_it_is_told_to_end() {
+    for signal in [Signal::INT, Signal::TERM] {
+        let folder = TempDir::new().unwrap();
+        let mut demo = Staying(demo(folder.path()).arg("--stay").stdout(Stdio::piped()).spawn().unwrap());
+        let mut lines = BufReader::new(demo.0.stdout.take().unwrap()).lines().map(Result::unwrap);
+        assert!(lines.any(|line| line.starts_with("All 6 steps went right")));
+        let console = lines.find(|line| line.contains("#token=")).unwrap().trim().to_owned();
+        let captured = || fs::metadata(folder.path().join("ffnd-demo.pcap")).unwrap().len();
+        let after_the_story = captured();
+
+        assert!(ask(&console, "/").contains("content-security-policy: default-src 'none'"));
+        wait_until("trains run", || ask(&console, "/api/v1/trains").matches("lead driver").count() >= 24);
+        wait_until("they are called", || ask(&console, "/api/v1/status").contains(r#""route":{"ok""#));
+        assert_eq!(captured(), after_the_story);
+
+        kill_process(Pid::from_child(&demo.0), signal).unwrap();
+        assert_eq!(demo.0.wait().unwrap().code(), Some(0));
+        assert_eq!(nodes_in(folder.path()), 0);
+        assert_eq!(files_in(folder.path()), ["ffnd-demo.pcap"]);
+    }
+}
+
 #[test]
 fn it_plays_every_step_and_leaves_only_the_capture() {
     let folder = TempDir::new().unwrap();
@@ -90,7 +132,9 @@ fn a_closed_output_ends_it_with_its_nodes() {
     let folder = TempDir::new().unwrap();
     let mut demo = demo(folder.path()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     BufReader::new(demo.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
-    assert_eq!(demo.wait_with_output().unwrap().stderr, b"");
+    let output = demo.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(output.stderr.starts_with(b"ffnd: cannot write to standard output"));
     assert_eq!(nodes_in(folder.path()), 0);
     assert_eq!(files_in(folder.path()), ["ffnd-demo.pcap"]);
 }

@@ -1,5 +1,6 @@
 //! A railway's node: a child process with a folder of its own.
 
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
@@ -10,7 +11,7 @@ use std::{env, io};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
-use super::railway::Railway;
+use super::railway::{Railway, Subscriber, TOKEN_FILE, subscriber_table};
 use crate::Error;
 use crate::runtime::remark;
 
@@ -35,7 +36,7 @@ impl Node {
         let api = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).and_then(|free| free.local_addr());
         let api = api.map_err(Error::io("find a free port"))?;
         let mut node = Self { railway, folder: root.join(railway.code), api, process: None };
-        fs::create_dir(&node.folder).map_err(Error::io("make a node's folder"))?;
+        fs::create_dir_all(&node.folder).map_err(Error::io("make a node's folder"))?;
         node.write(CONFIG, &railway.node_config(stp, api))?;
         node.spawn().map(|()| node)
     }
@@ -67,14 +68,20 @@ impl Node {
         Ok(())
     }
 
-    pub(super) async fn import_subscribers(&self) -> Result<(), Error> {
-        self.write(SUBSCRIBERS, &self.railway.subscriber_table())?;
+    pub(super) async fn import_subscribers(&self, subscribers: &[Subscriber<impl Display>]) -> Result<(), Error> {
+        self.write(SUBSCRIBERS, &subscriber_table(subscribers))?;
         let command = self.command(&["import", "subscribers", SUBSCRIBERS]).map_err(Error::io("run ffnd import"))?;
         let status = tokio::process::Command::from(command).kill_on_drop(true).status().await;
         match status.map_err(Error::io("run ffnd import"))? {
             status if status.success() => Ok(()),
             status => Err(Error::Failed(format!("ffnd import ended with {status}"))),
         }
+    }
+
+    /// The address of the web console, which also signs in.
+    pub(super) fn console(&self) -> Result<String, Error> {
+        let token = fs::read_to_string(self.folder.join(TOKEN_FILE)).map_err(Error::io("read the node's token"))?;
+        Ok(format!("http://{}/#token={}", self.api, token.trim()))
     }
 
     async fn is_ready(&self) -> io::Result<bool> {

@@ -6,6 +6,8 @@ use std::str::FromStr;
 
 use crate::Error;
 
+pub(super) const TOKEN_FILE: &str = "demo.token";
+
 pub(super) struct Railway {
     pub(super) name: &'static str,
     pub(super) code: &'static str,
@@ -21,10 +23,10 @@ pub(super) struct SignallingPoint {
     pub(super) title: &'static str,
 }
 
-pub(super) struct Subscriber {
-    pub(super) name: &'static str,
-    pub(super) imsi: &'static str,
-    pub(super) msisdn: &'static str,
+pub(super) struct Subscriber<Text = &'static str> {
+    pub(super) name: Text,
+    pub(super) imsi: Text,
+    pub(super) msisdn: Text,
 }
 
 pub(super) const CAB_A: Subscriber = Subscriber { name: "Cab A", imsi: "262108000000001", msisdn: "4918358000001" };
@@ -73,13 +75,16 @@ routing_context = {point_code}
 [store]
 path = "ffnd.db"
 
+[history]
+retention = "1h"
+
 [api]
 listen = "{api}"
 
 [[api.user]]
 name = "demo"
 role = "admin"
-token_file = "demo.token"
+token_file = "{TOKEN_FILE}"
 create_token = true
 "#
         );
@@ -94,13 +99,12 @@ create_token = true
         }
         text
     }
+}
 
-    /// A cab radio needs the supervisor class to take a number over.
-    pub(super) fn subscriber_table(&self) -> String {
-        let rows =
-            self.subscribers.iter().map(|Subscriber { name, imsi, msisdn }| format!("{imsi},{msisdn},A,A,{name}\n"));
-        format!("imsi,msisdn,classes,supervisor_classes,name\n{}", rows.collect::<String>())
-    }
+/// A cab radio needs the supervisor class to take a number over.
+pub(super) fn subscriber_table(subscribers: &[Subscriber<impl Display>]) -> String {
+    let rows = subscribers.iter().map(|Subscriber { name, imsi, msisdn }| format!("{imsi},{msisdn},A,A,{name}\n"));
+    format!("imsi,msisdn,classes,supervisor_classes,name\n{}", rows.collect::<String>())
 }
 
 /// One of the numbers above, or in the story, as its type.

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::runtime::say;
 
 /// The lead driver of German train 12345, two more functions on that train, and its lead driver in France.
-const DRIVER: &str = "04921234501";
+pub(super) const DRIVER: &str = "04921234501";
 const INTERCOM: &str = "04921234507";
 const PUBLIC_ADDRESS: &str = "04921234508";
 const DRIVER_IN_FRANCE: &str = "03326789001";

@@ -36,8 +36,8 @@ pub(super) struct Cab {
 
 impl World {
     /// Ends when every link is in service and the subscribers are provisioned.
-    pub(super) async fn start(folder: &Path, capture: Capture) -> Result<Self, Error> {
-        let mut config = StpConfig { capture: Some(capture), ..StpConfig::new(Kind::SctpUdp, ANY_PORT.into()) };
+    pub(super) async fn start(folder: &Path, capture: Option<Capture>) -> Result<Self, Error> {
+        let mut config = StpConfig { capture, ..StpConfig::new(Kind::SctpUdp, ANY_PORT.into()) };
         for Railway { prefix, node, switch, .. } in &RAILWAYS {
             config.translations.insert(parse(prefix)?, node.point_code.into());
             config.translations.insert(parse(switch.title)?, switch.point_code.into());
@@ -49,10 +49,14 @@ impl World {
             network.node.until_ready().await?;
             network.switch.until_active(LINK_LIMIT).await?;
             if !network.railway.subscribers.is_empty() {
-                network.node.import_subscribers().await?;
+                network.node.import_subscribers(network.railway.subscribers).await?;
             }
         }
         Ok(Self { cab_a: germany.cab(&CAB_A)?, cab_b: germany.cab(&CAB_B)?, germany, france, stp })
+    }
+
+    pub(super) async fn stop(self) {
+        tokio::join!(self.germany.switch.shut_down(), self.france.switch.shut_down());
     }
 
     pub(super) fn networks(&mut self) -> [&mut Network; 2] {
@@ -69,11 +73,14 @@ impl Network {
     }
 
     /// A subscriber's cab radio, at home. Any switch finds its HLR by the E.214 title.
-    fn cab(&self, subscriber: &Subscriber) -> Result<Cab, Error> {
-        let (imsi, Railway { plmn, prefix, .. }) = (parse(subscriber.imsi)?, self.railway);
+    pub(super) fn radio(&self, subscriber: &Subscriber<impl AsRef<str>>) -> Result<Radio, Error> {
+        let (imsi, Railway { plmn, prefix, .. }) = (parse(subscriber.imsi.as_ref())?, self.railway);
         let hlr = switch::hlr_of(imsi, parse(&plmn.replace('-', ""))?, parse(prefix)?)
             .ok_or_else(|| Error::Failed(format!("the IMSI {imsi} is not of {plmn}")))?;
-        let radio = Radio::new(&self.switch, RadioConfig::cab(imsi, parse(subscriber.msisdn)?, hlr));
-        Ok(Cab { name: subscriber.name, radio })
+        Ok(Radio::new(&self.switch, RadioConfig::cab(imsi, parse(subscriber.msisdn.as_ref())?, hlr)))
+    }
+
+    fn cab(&self, subscriber: &Subscriber) -> Result<Cab, Error> {
+        Ok(Cab { name: subscriber.name, radio: self.radio(subscriber)? })
     }
 }

@@ -1,0 +1,39 @@
+// What is wrong with the node, for the top of every page.
+
+import { html } from "./dom.js";
+import { size, time } from "./format.js";
+import { node } from "./monitor.js";
+
+const LOW_DISK_BYTES = 1024 ** 3;
+
+/** @param {Status["store"]} store */
+export const isDiskLow = (store) => store.free_bytes !== null && store.free_bytes < LOW_DISK_BYTES;
+
+/** @param {"bad" | "warn"} tone @param {string} title @param {Content[]} text */
+const alarm = (tone, title, ...text) => html("p", { class: `alarm ${tone}` }, html("b", {}, title), " ", text);
+
+/** @param {Link} link */
+const linkFault = ({ name, state, error }) => `${name} is ${state}${error ? `: ${error}` : ""}.`;
+
+/** @returns {Content} */
+export function alarms() {
+  const { contact, status } = node;
+  if (contact === "refused") return alarm("bad", "The node refuses this token.", "Sign in with another.");
+  if (contact === "unreachable") {
+    const stale = status && ["What you see is from ", time(status.now), ". "];
+    return alarm("bad", "The node does not answer.", stale, "The console keeps trying.");
+  }
+  if (!status) return null;
+  const { ready, links, store } = status;
+  const faults = links
+    .filter((link) => link.state !== "active")
+    .map(linkFault)
+    .join(" ");
+  return [
+    !ready && alarm("bad", "No link is active.", "Calls and registrations cannot reach this node. ", faults),
+    store.fault !== null && alarm("bad", "The store cannot be written.", "Registrations fail: ", store.fault),
+    ready && faults && alarm("warn", "A link is out of service.", faults),
+    isDiskLow(store) &&
+      alarm("warn", "The disk is nearly full.", `${size(store.free_bytes ?? 0)} are left for the store.`),
+  ];
+}

@@ -1,0 +1,109 @@
+// The history in plain words: timelines, and why a request was refused.
+
+import { get } from "./api.js";
+import { html } from "./dom.js";
+import { age, time, words } from "./format.js";
+import { node } from "./monitor.js";
+import { pager } from "./pager.js";
+import { badge, card, facts, link, mobile, muted, table } from "./parts.js";
+
+/** How far back a refused registration is looked for, behind other refusals. */
+const REFUSALS_SEARCHED = 100;
+
+/** @type {Record<string, "good" | "warn" | "bad" | undefined>} */
+const TONES = {
+  registered: "good",
+  renewed: "good",
+  assigned: "good",
+  forced_out: "warn",
+  removed: "warn",
+  expired: "warn",
+  refused: "bad",
+  notification_abandoned: "bad",
+};
+
+/** What a USSD string asked for. @param {HistoryEvent} event */
+function wish({ request }) {
+  if (request?.startsWith("**")) return "register";
+  if (request?.startsWith("*#")) return "interrogate";
+  if (request?.startsWith("##")) return request.includes("*88*") ? "force out the holder of" : "deregister";
+  return null;
+}
+
+/** The string, and its answer. @param {HistoryEvent} event @returns {Content} */
+const exchange = ({ request, outcome }) => [
+  request && html("code", {}, request),
+  outcome && [" → ", html("code", {}, outcome)],
+];
+
+/** The node's reason, with the holder that it speaks of named. @param {HistoryEvent} event @returns {Promise<Content>} */
+export async function why({ detail }) {
+  const [, holder] = detail?.match(/^(\d+) holds the number$/) ?? [];
+  if (holder) return [await mobile(holder), " already held the number"];
+  return detail && html("bdi", {}, /^[a-z]+ /.test(detail) ? detail[0].toUpperCase() + detail.slice(1) : detail);
+}
+
+/** @param {HistoryEvent} event @returns {Promise<Content>} */
+export async function concerned({ msisdn, imsi }) {
+  return msisdn ? mobile(msisdn) : imsi && `IMSI ${imsi}`;
+}
+
+/** @param {HistoryEvent} event @returns {Promise<Content>} */
+async function askedBy({ actor, origin, msisdn }) {
+  const who = actor === msisdn ? "the mobile" : /^\d+$/.test(actor) ? await mobile(actor) : actor.replace(":", " ");
+  return [html("bdi", {}, who), origin && muted(" via ", html("span", { class: "digits" }, origin))];
+}
+
+/** @param {HistoryEvent} event */
+async function row(event) {
+  const { at, action, functional_number, outcome, request } = event;
+  return [
+    time(at),
+    badge(TONES[action] ?? "plain", words(action)),
+    functional_number && link("number", functional_number),
+    await concerned(event),
+    [await why(event), (request || outcome) && html("div", {}, exchange(event))],
+    await askedBy(event),
+  ];
+}
+
+/** Gives a function that loads the page of the timeline that the user has turned to. @param {Query} filter */
+export function timeline(filter) {
+  const pages = pager("history", filter);
+  return async () => {
+    const { items, controls } = await pages.load();
+    const headings = ["Time", "Event", "Number", "Mobile", "Details", "Asked by"];
+    return card("Timeline", table(headings, await Promise.all(items.map(row)), "The history has nothing."), controls);
+  };
+}
+
+/** @param {HistoryEvent} event */
+async function explanation(event) {
+  const { at, functional_number } = event;
+  const asked = wish(event);
+  return [
+    html("p", { class: "answer" }, await why(event)),
+    facts([
+      ["Refused", (await concerned(event)) ?? "An unidentified mobile"],
+      ["Asked to", asked && functional_number && [`${asked} `, link("number", functional_number)]],
+      ["When", [time(at), node.status && muted(` · ${age(at, node.status.now)}`)]],
+      ["Signalling", exchange(event)],
+    ]),
+  ];
+}
+
+/** @param {Query} filter */
+export async function latestRefusal(filter) {
+  /** @type {Page<HistoryEvent>} */
+  const { items } = await get("history", { ...filter, action: "refused", limit: REFUSALS_SEARCHED });
+  const [latest] = items;
+  if (!latest) return card("Latest refusal", html("p", { class: "muted" }, "The history has no refusal."));
+  const registration = items.find((event) => wish(event) === "register") ?? latest;
+  const earlier = registration !== latest && [
+    html("h2", {}, "Latest refused registration"),
+    await explanation(registration),
+  ];
+  const refusal = card("Latest refusal", await explanation(latest), earlier);
+  refusal.classList.add("refusal");
+  return refusal;
+}

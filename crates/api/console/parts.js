@@ -1,0 +1,61 @@
+// The pieces that views are made of.
+
+import { html } from "./dom.js";
+import { nameOf } from "./names.js";
+
+const MOST_COLUMNS_ON_A_PHONE = 3;
+
+/** @param {string} view @param {string} subject */
+export const address = (view, subject) => `#/${view}/${encodeURIComponent(subject)}`;
+
+/** @param {"train" | "number" | "mobile"} view @param {string} digits */
+export const link = (view, digits) => html("a", { class: "digits", href: address(view, digits) }, digits);
+
+/** A mobile's name and number. @param {string} msisdn */
+export async function mobile(msisdn) {
+  const name = await nameOf(msisdn);
+  return html("span", { class: "mobile" }, name && [html("bdi", {}, name), " "], link("mobile", msisdn));
+}
+
+/** @param {Content[]} text */
+export const muted = (...text) => html("span", { class: "muted" }, text);
+
+/** @param {"good" | "warn" | "bad" | "plain"} tone @param {string} text */
+export const badge = (tone, text) => html("span", { class: `badge ${tone}` }, text);
+
+/** @param {string} title @param {Content[]} content */
+export const card = (title, ...content) =>
+  html("section", { class: "card", "aria-label": title }, html("h2", {}, title), content);
+
+/** @param {Content[]} cards */
+export const columns = (...cards) => html("div", { class: "columns" }, cards);
+
+/** @param {[string, Content][]} pairs Those without a value are left out. */
+export const facts = (pairs) =>
+  html(
+    "dl",
+    {},
+    pairs.map(([name, value]) => value && [html("dt", {}, name), html("dd", {}, value)]),
+  );
+
+/** @param {string[]} headings @param {Content[][]} rows @param {string} ifEmpty */
+export function table(headings, rows, ifEmpty) {
+  if (rows.length === 0) return html("p", { class: "muted" }, ifEmpty);
+  const head = html(
+    "thead",
+    {},
+    html(
+      "tr",
+      {},
+      headings.map((heading) => html("th", { scope: "col" }, heading)),
+    ),
+  );
+  const row = (/** @type {Content[]} */ cells) =>
+    html(
+      "tr",
+      {},
+      cells.map((cell, index) => html("td", { "data-heading": headings[index] }, cell)),
+    );
+  const kind = { class: headings.length > MOST_COLUMNS_ON_A_PHONE && "wide" };
+  return html("div", { class: "scroll" }, html("table", kind, head, html("tbody", {}, rows.map(row))));
+}

@@ -1,0 +1,44 @@
+// The views that are one paged list.
+
+import { timeline } from "../events.js";
+import { count, time } from "../format.js";
+import { live } from "../live.js";
+import { pager } from "../pager.js";
+import { card, link, mobile, muted, table } from "../parts.js";
+import { trainTable } from "../registrations.js";
+
+/** @type {View} */
+export function trains(left) {
+  const pages = pager("trains");
+  return live(left, {}, async () => {
+    const { items, controls } = await pages.load();
+    return card("Trains with a function registered", await trainTable(items), controls);
+  });
+}
+
+/** @type {View} */
+export const history = (left) => live(left, {}, timeline({}));
+
+/** @param {PendingNotification} pending */
+const notificationRow = async ({ raised, msisdn, functional_number, supervisor, failed_attempts }) => [
+  time(raised),
+  await mobile(msisdn),
+  link("number", functional_number),
+  supervisor ? await mobile(supervisor) : muted("An operator, or expiry"),
+  count(failed_attempts),
+];
+
+/** @type {View} */
+export function notifications(left) {
+  const pages = pager("notifications");
+  return live(left, {}, async () => {
+    const { items, controls } = await pages.load();
+    const headings = ["Raised", "Mobile", "Number lost", "Taken by", "Failed attempts"];
+    const rows = await Promise.all(items.map(notificationRow));
+    return card(
+      "Mobiles yet to be told of a lost number",
+      table(headings, rows, "No notification is pending."),
+      controls,
+    );
+  });
+}

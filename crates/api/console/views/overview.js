@@ -1,0 +1,92 @@
+// The state of the node at a glance.
+
+import { isDiskLow } from "../alarms.js";
+import { get } from "../api.js";
+import { html, show } from "../dom.js";
+import { concerned, why } from "../events.js";
+import { count, size, time, words } from "../format.js";
+import { live } from "../live.js";
+import { node, onStatus } from "../monitor.js";
+import { badge, card, columns, link, muted, table } from "../parts.js";
+import { plot } from "../plot.js";
+import { OUTCOMES, TRAFFIC } from "../rates.js";
+import { trainTable } from "../registrations.js";
+
+const TRAINS_SHOWN = 8;
+const REFUSALS_SHOWN = 5;
+
+/** @param {string} title @param {string} value @param {Content} note */
+const tile = (title, value, note, tone = "") =>
+  html(
+    "section",
+    { class: `card tile ${tone}`, "aria-label": title },
+    html("h2", {}, title),
+    html("b", {}, value),
+    muted(note),
+  );
+
+/** @param {Status} status */
+function tiles({ links, ready, store, open_dialogues }) {
+  const active = links.filter((link) => link.state === "active").length;
+  const linkTone = !ready ? "bad" : active < links.length ? "warn" : "good";
+  const storeTone = store.fault !== null ? "bad" : isDiskLow(store) ? "warn" : "good";
+  const space = [size(store.bytes), store.free_bytes !== null && ` · ${size(store.free_bytes)} free`];
+  return [
+    tile("Links", `${active} of ${links.length} active`, links.map((link) => link.name).join(", "), linkTone),
+    tile("Store", store.fault === null ? "Writable" : "Not writable", space, storeTone),
+    tile("Registrations", count(store.registrations), `${count(store.subscribers)} subscribers`),
+    tile("Notifications", count(store.pending_notifications), "not yet acknowledged"),
+    tile("Dialogues", count(open_dialogues), "open now"),
+  ];
+}
+
+/** @param {Link[]} links */
+function linkTable(links) {
+  const rows = links.map(({ name, state, error, since, transport, peers, received, sent }) => [
+    html("bdi", {}, name),
+    [badge(state === "active" ? "good" : "bad", words(state)), error && muted(` ${error}`)],
+    time(since),
+    transport,
+    peers.map((peer) => peer.address).join(", "),
+    count(received),
+    count(sent),
+  ]);
+  const headings = ["Link", "State", "Since", "Transport", "Peers", "Messages in", "Messages out"];
+  return card("Signalling links", table(headings, rows, "No link is configured."));
+}
+
+/** @param {HistoryEvent} event */
+async function refusalRow(event) {
+  const number = event.functional_number && link("number", event.functional_number);
+  return [
+    [time(event.at), html("div", {}, number)],
+    [await concerned(event), html("div", { class: "muted" }, await why(event))],
+  ];
+}
+
+async function activity() {
+  const [trains, refusals] = await Promise.all([
+    get("trains", { limit: TRAINS_SHOWN }),
+    get("history", { action: "refused", limit: REFUSALS_SHOWN }),
+  ]);
+  const more = trains.next !== null && html("a", { class: "more", href: "#/trains" }, "All trains");
+  const rows = await Promise.all(refusals.items.map(refusalRow));
+  return columns(
+    card("Trains", await trainTable(trains.items, (held) => held.function_code), more),
+    card("Latest refusals", table(["Time and number", "Mobile and reason"], rows, "The history has no refusal.")),
+  );
+}
+
+/** @type {View} */
+export function overview(left) {
+  const [summary, links] = [html("div", { class: "tiles" }), html("div")];
+  function showStatus() {
+    if (!node.status) return;
+    show(summary, tiles(node.status));
+    show(links, linkTable(node.status.links));
+  }
+  showStatus();
+  onStatus(showStatus, left);
+  const plots = columns(plot(left, "Traffic", TRAFFIC), plot(left, "Outcomes", OUTCOMES));
+  return [summary, plots, live(left, {}, activity), links];
+}
