@@ -1,0 +1,1 @@
+"""The benchmark: the node beside osmo-hlr, a bare echo and the disk."""
