@@ -7,7 +7,7 @@ import { node } from "./monitor.js";
 const LOW_DISK_BYTES = 1024 ** 3;
 
 /** @param {Status["store"]} store */
-export const isDiskLow = (store) => store.free_bytes !== null && store.free_bytes < LOW_DISK_BYTES;
+export const isDiskLow = (store) => store.free_bytes !== null && store.free_bytes < store.bytes + LOW_DISK_BYTES;
 
 /** @param {"bad" | "warn"} tone @param {string} title @param {Content[]} text */
 const alarm = (tone, title, ...text) => html("p", { class: `alarm ${tone}` }, html("b", {}, title), " ", text);

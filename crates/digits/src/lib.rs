@@ -23,8 +23,10 @@ pub enum Error {
 
 /// Up to 30 digits. Leading zeros count, and the order is that of text.
 ///
-/// The digits are nibbles from the top down; the lowest octet is their number.
+/// The digits are nibbles from the top down; the lowest octet is their number. Aligned as a word, it adds no padding to
+/// the tables that hold a million of them.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(Rust, packed(8))]
 pub struct Digits(u128);
 
 impl Digits {

@@ -74,10 +74,12 @@ impl Order {
         })
     }
 
+    /// `text` is the string as it came, for the record of a refusal.
     pub fn execute(
         &self,
         rules: &Rules,
         ledger: &mut dyn Ledger,
+        text: &str,
     ) -> Result<Result<Answer, SubscriptionChanged>, StoreFault> {
         if let Some(checked) = self.subscriber
             && ledger.subscriber(checked.imsi)? != Some(checked)
@@ -89,8 +91,10 @@ impl Order {
             _ => (Outcome::DEREGISTERED, Outcome::BULK_DEREGISTERED),
         };
         Ok(Ok(match &self.bulk {
-            Some(listed) => Answer::Bulk(bulk, self.execute_bulk(rules, ledger, listed)?),
-            None => self.execute_one(rules, ledger, self.number)?.map_or_else(Answer::from, |()| Answer::Code(single)),
+            Some(listed) => Answer::Bulk(bulk, self.execute_bulk(rules, ledger, text, listed)?),
+            None => {
+                self.execute_one(rules, ledger, text, self.number)?.map_or_else(Answer::from, |()| Answer::Code(single))
+            }
         }))
     }
 
@@ -98,6 +102,7 @@ impl Order {
         &self,
         rules: &Rules,
         ledger: &mut dyn Ledger,
+        text: &str,
         listed: &[FunctionCode],
     ) -> Result<BulkReport, StoreFault> {
         let provisioned = match Root::of(self.number) {
@@ -108,7 +113,7 @@ impl Order {
         let mut report = BulkReport::default();
         // Backwards, so that 01 is the latest registration and therefore the one presented.
         for &code in further.iter().rev().chain([&FunctionCode::LEAD_DRIVER]) {
-            match self.execute_one(rules, ledger, self.number.with_function(code))? {
+            match self.execute_one(rules, ledger, text, self.number.with_function(code))? {
                 Ok(()) => report.done.insert(0, code),
                 Err(_) => report.failed.insert(0, code),
             }
@@ -116,14 +121,14 @@ impl Order {
         Ok(report)
     }
 
-    fn execute_one(&self, rules: &Rules, ledger: &mut dyn Ledger, number: FunctionalNumber) -> Verdict {
+    fn execute_one(&self, rules: &Rules, ledger: &mut dyn Ledger, text: &str, number: FunctionalNumber) -> Verdict {
         let verdict = self.attempt(rules, ledger, number)?;
         if let Err(refusal) = verdict {
             ledger.record(Record {
                 number: Some(number),
                 msisdn: Some(self.initiator),
                 imsi: self.subscriber.map(|subscriber| subscriber.imsi),
-                request: Some(Request::new(self.operation, number).to_string()),
+                request: Some(text.to_owned()),
                 ..Record::refusal(refusal)
             })?;
         }

@@ -1,6 +1,7 @@
 //! The role `ffn`: FMf, for this node's HLR and for others.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use ffn_eirene::Msisdn;
 use ffn_eirene::fmf::{Order, SubscriptionChanged};
@@ -42,11 +43,12 @@ impl Service {
         if let Some(found) = order.interrogate(self.store.memory()) {
             return answer(&found, &self.settings.borrow().rules.bulk).into();
         }
-        let (service, settings, text) = (Rc::clone(self), self.settings(), asked.text.to_owned());
+        let (service, settings, text) = (Rc::clone(self), self.settings(), Arc::<str>::from(asked.text));
         let asked = Asked { text: "", msisdn: Some(order.initiator), via: asked.via, imsi: asked.imsi };
         Reply::later(async move {
-            let (asked, in_force) = (Asked { text: &text, ..asked }, settings.clone());
-            match service.store.commit(asked.actor(), move |ledger| order.execute(&in_force.rules, ledger)).await {
+            let (asked, in_force, sent) = (Asked { text: &text, ..asked }, settings.clone(), text.clone());
+            match service.store.commit(asked.actor(), move |ledger| order.execute(&in_force.rules, ledger, &sent)).await
+            {
                 Ok(Ok(done)) => answer(&done, &settings.rules.bulk),
                 Ok(Err(SubscriptionChanged)) => {
                     service.fail(asked, ErrorCode::SystemFailure, "the subscription was changed at the same moment")

@@ -117,10 +117,11 @@ impl Channel {
         self.wake();
     }
 
+    /// The task runs after the others that are ready, so that the answers of one commit leave in one write.
     #[inline]
     pub(crate) fn wake(&self) {
         if let Some(waker) = self.waker.take() {
-            waker.wake();
+            wake_after_others(&waker);
         }
     }
 
@@ -140,13 +141,19 @@ impl Channel {
     }
 }
 
+/// Tokio's yield lets other tasks, sockets and timers have their turn first; waking directly would not.
+fn wake_after_others(waker: &Waker) {
+    _ = pin!(tokio::task::yield_now()).poll(&mut Context::from_waker(waker));
+}
+
 /// Serves an association until it is lost or its link stops.
 pub(crate) async fn serve(stack: &Stack, link: &Rc<Link>, association: Association) -> Result<(), Loss> {
     let channel = Rc::new(Channel::new(Rc::clone(link), &association));
     link.traffic.associations.add(1);
     stack.0.channels.borrow_mut().push(Rc::clone(&channel));
     stack.publish_links();
-    let mut driver = Driver { stack, channel, association, inbox: Inbox::new(), phase: Phase::Running, give_up: None };
+    let mut driver =
+        Driver { stack, channel, association, inbox: Inbox::new(), ahead: None, phase: Phase::Running, give_up: None };
     let mut timer = pin!(tokio::time::sleep(Duration::ZERO));
     let result = poll_fn(|cx| driver.poll(cx, timer.as_mut())).await;
     driver.channel.waker.take();
@@ -164,17 +171,19 @@ struct Driver<'a> {
     channel: Rc<Channel>,
     association: Association,
     inbox: Inbox,
+    /// How the read of the next batch went, if that has been made already.
+    ahead: Option<Result<(), ffn_transport::Error>>,
     /// How far the link's stop has been passed on to M3UA.
     phase: Phase,
     give_up: Option<Instant>,
 }
 
 impl Driver<'_> {
-    /// One batch in, one batch out. After a batch it yields, so that no link can starve another.
+    /// One batch in, one batch out. Between batches it yields, so that no link can starve another.
     fn poll(&mut self, cx: &mut Context<'_>, mut timer: Pin<&mut Sleep>) -> Poll<Result<(), Loss>> {
         self.channel.waker.take();
         let paused = self.channel.outbox.borrow().len() >= PAUSED;
-        let received = !paused && self.association.poll_receive(cx, &mut self.inbox)?.is_ready();
+        let received = !paused && self.ahead.take().map_or_else(|| self.receive(cx), Poll::Ready)?.is_ready();
         let now = Instant::now();
         if received {
             self.handle_batch(now)?;
@@ -198,12 +207,20 @@ impl Driver<'_> {
             }
             timer.as_mut().poll(cx).is_ready()
         });
-        if received || timer_ran_out || paused && self.channel.outbox.borrow().len() < PAUSED {
-            // Tokio's yield lets sockets and timers be polled first; waking directly would not.
-            _ = pin!(tokio::task::yield_now()).poll(cx);
+        // Asking for more costs no system call when there is none, which a yield would.
+        if received && let Poll::Ready(more) = self.receive(cx) {
+            self.ahead = Some(more);
+        }
+        let may_read = self.channel.outbox.borrow().len() < PAUSED;
+        if timer_ran_out || may_read && (paused || self.ahead.is_some()) {
+            wake_after_others(cx.waker());
         }
         self.channel.waker.set(Some(cx.waker().clone()));
         Poll::Pending
+    }
+
+    fn receive(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), ffn_transport::Error>> {
+        self.association.poll_receive(cx, &mut self.inbox)
     }
 
     fn handle_batch(&mut self, now: Instant) -> Result<(), Loss> {

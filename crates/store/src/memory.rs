@@ -9,7 +9,7 @@ use ffn_eirene::{
 use parking_lot::{Mutex, RwLock};
 use tokio::sync::Notify;
 
-use crate::sharded::{Shards, Table};
+use crate::sharded::{Row, Shards, Table};
 
 /// Beyond this many, a new notification is recorded as abandoned.
 pub const MAX_NOTIFICATIONS: usize = 100_000;
@@ -21,14 +21,40 @@ pub(crate) fn numbers_of(index: &ByHolder, holder: Msisdn) -> impl Iterator<Item
     index.range((holder, None)..).take_while(move |(found, _)| *found == holder).filter_map(|(_, number)| *number)
 }
 
+impl Row for Registration {
+    type Key = FunctionalNumber;
+
+    #[inline]
+    fn key(&self) -> FunctionalNumber {
+        self.number
+    }
+}
+
+impl Row for Subscriber {
+    type Key = Imsi;
+
+    #[inline]
+    fn key(&self) -> Imsi {
+        self.imsi
+    }
+}
+
+impl Row for Notification {
+    type Key = (FunctionalNumber, Msisdn);
+
+    fn key(&self) -> Self::Key {
+        (self.number, self.mobile)
+    }
+}
+
 pub struct Memory {
-    pub(crate) registrations: Table<FunctionalNumber, Registration>,
+    pub(crate) registrations: Table<Registration>,
     pub(crate) by_holder: Shards<ByHolder>,
-    pub(crate) subscribers: Table<Imsi, Subscriber>,
-    pub(crate) owners: Table<Msisdn, Imsi>,
-    pub(crate) locations: Table<Imsi, Location>,
-    pub(crate) notifications: Table<(FunctionalNumber, Msisdn), Notification>,
-    pub(crate) function_lists: Table<Root, Vec<FunctionCode>>,
+    pub(crate) subscribers: Table<Subscriber>,
+    pub(crate) owners: Table<(Msisdn, Imsi)>,
+    pub(crate) locations: Table<(Imsi, Location)>,
+    pub(crate) notifications: Table<Notification>,
+    pub(crate) function_lists: Table<(Root, Vec<FunctionCode>)>,
     pub(crate) barred: RwLock<Vec<NumberRange>>,
     raised: Mutex<Vec<Notification>>,
     any_raised: Notify,
@@ -78,8 +104,8 @@ impl Memory {
     }
 
     /// In no order.
-    pub fn for_each_registration(&self, mut visit: impl FnMut(Registration)) {
-        self.registrations.for_each(|_, registration| visit(registration));
+    pub fn for_each_registration(&self, visit: impl FnMut(Registration)) {
+        self.registrations.for_each(visit);
     }
 
     #[inline]
@@ -90,12 +116,12 @@ impl Memory {
     /// The subscriber that has this among its phone numbers.
     #[inline]
     pub fn owner(&self, msisdn: Msisdn) -> Option<Imsi> {
-        self.owners.get(msisdn)
+        self.owners.get(msisdn).map(|(_, imsi)| imsi)
     }
 
     #[inline]
     pub fn location(&self, imsi: Imsi) -> Option<Location> {
-        self.locations.get(imsi)
+        self.locations.get(imsi).map(|(_, location)| location)
     }
 
     pub fn notification(&self, number: FunctionalNumber, mobile: Msisdn) -> Option<Notification> {
@@ -105,7 +131,7 @@ impl Memory {
     /// The pending notifications, that of the oldest registration first.
     pub fn notifications(&self) -> Vec<Notification> {
         let mut pending = Vec::new();
-        self.notifications.for_each(|_, notification| pending.push(notification));
+        self.notifications.for_each(|notification| pending.push(notification));
         pending.sort_by_key(|notification| notification.sequence);
         pending
     }
@@ -129,12 +155,12 @@ impl Memory {
     }
 
     pub fn function_list(&self, root: Root) -> Option<Vec<FunctionCode>> {
-        self.function_lists.get(root)
+        self.function_lists.get(root).map(|(_, codes)| codes)
     }
 
     /// In no order.
-    pub fn for_each_function_list(&self, visit: impl FnMut(Root, Vec<FunctionCode>)) {
-        self.function_lists.for_each(visit);
+    pub fn for_each_function_list(&self, mut visit: impl FnMut(Root, Vec<FunctionCode>)) {
+        self.function_lists.for_each(|(root, codes)| visit(root, codes));
     }
 
     pub fn registration_count(&self) -> usize {

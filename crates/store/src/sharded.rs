@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasher, Hash};
 
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 use parking_lot::RwLock;
 
 const SHARDS: usize = 256;
@@ -24,81 +26,127 @@ impl<T> Shards<T> {
     }
 }
 
-pub(crate) struct Table<K, V>(Shards<HashMap<K, V, RandomKeys>>);
-
 /// Peers choose the numbers that they register, so they must not be able to choose collisions.
 type RandomKeys = foldhash::quality::RandomState;
 
-impl<K, V> Default for Table<K, V> {
-    fn default() -> Self {
-        Self(Shards::new(HashMap::default))
+/// A value that holds its own key, which the table then need not store again.
+pub(crate) trait Row: Clone {
+    type Key: Hash + Eq + Copy;
+
+    fn key(&self) -> Self::Key;
+}
+
+impl<K: Hash + Eq + Copy, V: Clone> Row for (K, V) {
+    type Key = K;
+
+    #[inline]
+    fn key(&self) -> K {
+        self.0
     }
 }
 
-impl<K: Hash + Eq + Copy, V: Clone> Table<K, V> {
+pub(crate) struct Table<R> {
+    shards: Shards<HashTable<R>>,
+    hasher: RandomKeys,
+}
+
+impl<R> Default for Table<R> {
+    fn default() -> Self {
+        Self { shards: Shards::new(HashTable::new), hasher: RandomKeys::default() }
+    }
+}
+
+impl<R: Row> Table<R> {
     #[inline]
-    pub(crate) fn get(&self, key: K) -> Option<V> {
-        self.0.of(&key).read().get(&key).cloned()
+    pub(crate) fn get(&self, key: R::Key) -> Option<R> {
+        self.shards.of(&key).read().find(self.hasher.hash_one(key), |row| row.key() == key).cloned()
     }
 
-    /// Sets or removes an entry, and returns what was there.
-    pub(crate) fn set(&self, key: K, value: Option<V>) -> Option<V> {
-        let mut part = self.0.of(&key).write();
-        match value {
-            Some(value) => part.insert(key, value),
-            None => part.remove(&key),
+    /// Sets or removes a row, and returns what was there.
+    pub(crate) fn set(&self, key: R::Key, row: Option<R>) -> Option<R> {
+        let mut part = self.shards.of(&key).write();
+        match (part.entry(self.hasher.hash_one(key), |row| row.key() == key, |row| self.hash(row)), row) {
+            (Entry::Occupied(mut entry), Some(row)) => Some(std::mem::replace(entry.get_mut(), row)),
+            (Entry::Occupied(entry), None) => Some(entry.remove().0),
+            (Entry::Vacant(entry), Some(row)) => {
+                entry.insert(row);
+                None
+            }
+            (Entry::Vacant(_), None) => None,
+        }
+    }
+
+    pub(crate) fn insert(&self, row: R) {
+        self.set(row.key(), Some(row));
+    }
+
+    /// Makes room for about this many more rows in one step, which leaves no outgrown parts behind in the heap.
+    pub(crate) fn reserve(&self, rows: usize) {
+        if rows >= SHARDS {
+            self.shards.parts.iter().for_each(|part| part.write().reserve(rows / SHARDS, |row| self.hash(row)));
         }
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.0.parts.iter().map(|part| part.read().len()).sum()
+        self.shards.parts.iter().map(|part| part.read().len()).sum()
     }
 
     /// Visits a copy of each part, so that a slow visitor holds up neither the writer nor the readers behind it.
-    pub(crate) fn for_each(&self, mut visit: impl FnMut(K, V)) {
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(R)) {
         let mut copy = Vec::new();
-        for part in self.0.parts.iter() {
-            copy.extend(part.read().iter().map(|(key, value)| (*key, value.clone())));
-            copy.drain(..).for_each(|(key, value)| visit(key, value));
+        for part in self.shards.parts.iter() {
+            copy.extend(part.read().iter().cloned());
+            copy.drain(..).for_each(&mut visit);
         }
+    }
+
+    fn hash(&self, row: &R) -> u64 {
+        self.hasher.hash_one(row.key())
     }
 }
 
 /// Changes to a [`Table`] that only their transaction sees.
-pub(crate) struct Staged<'a, K, V> {
-    table: &'a Table<K, V>,
-    changes: HashMap<K, Option<V>, RandomKeys>,
+pub(crate) struct Staged<'a, R: Row> {
+    table: &'a Table<R>,
+    changes: HashMap<R::Key, Option<R>, RandomKeys>,
 }
 
-impl<'a, K: Hash + Eq + Copy, V: Clone> Staged<'a, K, V> {
-    pub(crate) fn new(table: &'a Table<K, V>) -> Self {
+impl<'a, R: Row> Staged<'a, R> {
+    pub(crate) fn new(table: &'a Table<R>) -> Self {
         Self { table, changes: HashMap::default() }
     }
 
-    pub(crate) fn get(&self, key: K) -> Option<V> {
+    pub(crate) fn get(&self, key: R::Key) -> Option<R> {
         self.changes.get(&key).cloned().unwrap_or_else(|| self.table.get(key))
     }
 
-    pub(crate) fn set(&mut self, key: K, value: Option<V>) {
-        self.changes.insert(key, value);
+    pub(crate) fn insert(&mut self, row: R) {
+        self.changes.insert(row.key(), Some(row));
     }
 
-    pub(crate) fn for_each(&self, mut visit: impl FnMut(V)) {
-        self.table.for_each(|key, value| {
-            if !self.changes.contains_key(&key) {
-                visit(value);
+    pub(crate) fn remove(&mut self, key: R::Key) {
+        self.changes.insert(key, None);
+    }
+
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(R)) {
+        self.table.for_each(|row| {
+            if !self.changes.contains_key(&row.key()) {
+                visit(row);
             }
         });
         self.changes.values().flatten().cloned().for_each(visit);
     }
 
-    pub(crate) fn into_changes(self) -> impl Iterator<Item = (K, Option<V>)> {
+    pub(crate) fn into_changes(self) -> impl Iterator<Item = (R::Key, Option<R>)> {
+        if self.changes.len() >= SHARDS {
+            // At least so many of them are new.
+            self.table.reserve(self.changes.len().saturating_sub(self.table.len()));
+        }
         self.changes.into_iter()
     }
 
     pub(crate) fn publish(self) {
-        for (key, value) in self.changes {
-            self.table.set(key, value);
-        }
+        let table = self.table;
+        self.into_changes().for_each(|(key, row)| _ = table.set(key, row));
     }
 }

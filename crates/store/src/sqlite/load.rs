@@ -9,16 +9,22 @@ use crate::Memory;
 
 pub(super) fn load(connection: &Connection) -> Result<(Memory, Sequences)> {
     let memory = Memory::new();
+    let count = |table| connection.query_row(&format!("SELECT count(*) FROM {table}"), [], |row| row.get::<_, u32>(0));
+    let subscribers = count("subscribers")? as usize;
+    memory.subscribers.reserve(subscribers);
+    memory.owners.reserve(subscribers);
+    memory.locations.reserve(count("locations")? as usize);
+    memory.registrations.reserve(count("registrations")? as usize);
     each(connection, &format!("SELECT {SUBSCRIBER_COLUMNS} FROM subscribers"), |row| {
         let subscriber = column::subscriber(row)?;
-        memory.subscribers.set(subscriber.imsi, Some(subscriber));
+        memory.subscribers.insert(subscriber);
         for msisdn in subscriber.numbers() {
-            memory.owners.set(msisdn, Some(subscriber.imsi));
+            memory.owners.insert((msisdn, subscriber.imsi));
         }
         Ok(())
     })?;
     each(connection, "SELECT imsi, vlr FROM locations", |row| {
-        memory.locations.set(required(row, 0)?, Some(required(row, 1)?));
+        memory.locations.insert((required(row, 0)?, required(row, 1)?));
         Ok(())
     })?;
     each(connection, "SELECT number, holder, source, since, sequence FROM registrations", |row| {
@@ -52,7 +58,7 @@ pub(super) fn load(connection: &Connection) -> Result<(Memory, Sequences)> {
     })?;
     each(connection, "SELECT root, codes FROM function_lists", |row| {
         let codes: Result<_, _> = row.get::<_, String>(1)?.split_whitespace().map(str::parse).collect();
-        memory.function_lists.set(required(row, 0)?, Some(codes.map_err(|error| damaged(1, error))?));
+        memory.function_lists.insert((required(row, 0)?, codes.map_err(|error| damaged(1, error))?));
         Ok(())
     })?;
     let sequences = connection.query_row(

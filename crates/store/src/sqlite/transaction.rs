@@ -54,15 +54,15 @@ pub(crate) struct Transaction<'a> {
     memory: &'a Memory,
     now: Moment,
     actor: (String, String),
-    registrations: Staged<'a, FunctionalNumber, Registration>,
+    registrations: Staged<'a, Registration>,
     claimed: ByHolder,
-    subscribers: Staged<'a, Imsi, Subscriber>,
-    owners: Staged<'a, Msisdn, Imsi>,
-    locations: Staged<'a, Imsi, Location>,
-    notifications: Staged<'a, (FunctionalNumber, Msisdn), Notification>,
+    subscribers: Staged<'a, Subscriber>,
+    owners: Staged<'a, (Msisdn, Imsi)>,
+    locations: Staged<'a, (Imsi, Location)>,
+    notifications: Staged<'a, Notification>,
     /// How many are pending, counted only once this transaction raises one.
     notification_count: Option<usize>,
-    function_lists: Staged<'a, Root, Vec<FunctionCode>>,
+    function_lists: Staged<'a, (Root, Vec<FunctionCode>)>,
     barred: Vec<NumberRange>,
     /// The segment of the latest record.
     segment: Option<i64>,
@@ -157,8 +157,8 @@ impl<'a> Transaction<'a> {
     fn disown(&mut self, subscriber: Subscriber) {
         for msisdn in subscriber.numbers() {
             // Another subscriber may have been given it already.
-            if self.owners.get(msisdn) == Some(subscriber.imsi) {
-                self.owners.set(msisdn, None);
+            if self.owners.get(msisdn) == Some((msisdn, subscriber.imsi)) {
+                self.owners.remove(msisdn);
             }
         }
     }
@@ -220,7 +220,7 @@ impl Ledger for Transaction<'_> {
             "INSERT INTO registrations VALUES (?, ?, ?, ?, ?)",
             params![sequence, Text(number), Text(holder), <&str>::from(source), self.now.0],
         )?;
-        self.registrations.set(number, Some(Registration { number, holder, source, since: self.now, sequence }));
+        self.registrations.insert(Registration { number, holder, source, since: self.now, sequence });
         self.claimed.insert((holder, Some(number)));
         Ok(Claim::Granted)
     }
@@ -231,7 +231,7 @@ impl Ledger for Transaction<'_> {
             return Ok(Release::HeldByAnother(held.holder));
         }
         self.session.write("DELETE FROM registrations WHERE sequence = ?", [held.sequence])?;
-        self.registrations.set(number, None);
+        self.registrations.remove(number);
         Ok(Release::Released(held))
     }
 
@@ -260,7 +260,7 @@ impl Ledger for Transaction<'_> {
     }
 
     fn owner(&mut self, msisdn: Msisdn) -> Result<Option<Imsi>> {
-        Ok(self.owners.get(msisdn))
+        Ok(self.owners.get(msisdn).map(|(_, imsi)| imsi))
     }
 
     fn put_subscriber(&mut self, subscriber: Subscriber, name: &str) -> Result<bool> {
@@ -271,8 +271,8 @@ impl Ledger for Transaction<'_> {
         } else {
             let (fax, data) = (fax_msisdn.map(Text), data_msisdn.map(Text));
             earlier.into_iter().for_each(|earlier| self.disown(earlier));
-            subscriber.numbers().for_each(|number| self.owners.set(number, Some(imsi)));
-            self.subscribers.set(imsi, Some(subscriber));
+            subscriber.numbers().for_each(|number| self.owners.insert((number, imsi)));
+            self.subscribers.insert(subscriber);
             self.session.write(
                 "INSERT OR REPLACE INTO subscribers VALUES (?, ?, ?, ?, ?, ?, ?)",
                 (Text(imsi), Text(msisdn), fax, data, Text(classes), Text(supervisor_classes), name),
@@ -286,17 +286,17 @@ impl Ledger for Transaction<'_> {
         self.session.write("DELETE FROM subscribers WHERE imsi = ?", [Text(imsi)])?;
         self.session.write("DELETE FROM locations WHERE imsi = ?", [Text(imsi)])?;
         self.disown(subscriber);
-        self.subscribers.set(imsi, None);
-        self.locations.set(imsi, None);
+        self.subscribers.remove(imsi);
+        self.locations.remove(imsi);
         Ok(())
     }
 
     fn put_location(&mut self, imsi: Imsi, location: Location) -> Result<bool> {
-        if self.locations.get(imsi) == Some(location) {
+        if self.locations.get(imsi) == Some((imsi, location)) {
             return Ok(false);
         }
         self.session.write("INSERT OR REPLACE INTO locations VALUES (?, ?)", (Text(imsi), Text(location)))?;
-        self.locations.set(imsi, Some(location));
+        self.locations.insert((imsi, location));
         Ok(true)
     }
 
@@ -313,7 +313,7 @@ impl Ledger for Transaction<'_> {
             "INSERT OR REPLACE INTO notifications VALUES (?, ?, ?, ?, ?, ?)",
             (Text(number), Text(mobile), supervisor.map(Text), raised.0, sequence, failed_attempts),
         )?;
-        self.notifications.set((number, mobile), Some(notification));
+        self.notifications.insert(notification);
         Ok(true)
     }
 
@@ -325,7 +325,7 @@ impl Ledger for Transaction<'_> {
         if self.notifications.get((number, mobile)).is_some() {
             let sql = "DELETE FROM notifications WHERE number = ? AND mobile = ?";
             self.session.write(sql, (Text(number), Text(mobile)))?;
-            self.notifications.set((number, mobile), None);
+            self.notifications.remove((number, mobile));
         }
         Ok(())
     }
@@ -351,18 +351,21 @@ impl Ledger for Transaction<'_> {
     }
 
     fn function_list(&mut self, root: Root) -> Result<Option<Vec<FunctionCode>>> {
-        Ok(self.function_lists.get(root))
+        Ok(self.function_lists.get(root).map(|(_, codes)| codes))
     }
 
     fn set_function_list(&mut self, root: Root, codes: Option<Vec<FunctionCode>>) -> Result<()> {
-        match &codes {
+        match codes {
             Some(codes) => {
                 let text = codes.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ");
-                self.session.write("INSERT OR REPLACE INTO function_lists VALUES (?, ?)", (Text(root), text))?
+                self.session.write("INSERT OR REPLACE INTO function_lists VALUES (?, ?)", (Text(root), text))?;
+                self.function_lists.insert((root, codes));
             }
-            None => self.session.write("DELETE FROM function_lists WHERE root = ?", [Text(root)])?,
-        };
-        self.function_lists.set(root, codes);
+            None => {
+                self.session.write("DELETE FROM function_lists WHERE root = ?", [Text(root)])?;
+                self.function_lists.remove(root);
+            }
+        }
         Ok(())
     }
 }

@@ -97,6 +97,8 @@ async fn fffs_5_2_6_each_code_of_a_bulk_request_fares_by_itself() {
     railway.register(relief(), "04921234508").await;
     assert_eq!(railway.ussd(driver(), "**214*04921234501***BULK 04 07 08 10 99#").await, "11 02 01 07 03 08 10 99");
     assert_eq!(railway.held_by(driver()), [FN, "04921234507"]);
+    let refused = railway.history(Query { numbers: Some(number("04921234510").into()), ..Query::default() });
+    assert_eq!(refused[0].record.request.as_deref(), Some("**214*04921234501***BULK 04 07 08 10 99#"));
     assert_eq!(railway.ussd(relief(), "**214*04921234501***BULK 01 02#").await, "11 01 02 01 01");
     assert_eq!(railway.ussd(driver(), "##214*04921234501***BULK020708#").await, "12 02 01 07 01 08");
     assert!(railway.held_by(driver()).is_empty());

@@ -94,8 +94,8 @@ impl Railway {
         let queued = match fmm::check(&rules, Some(self.store.memory()), subscriber, Ok(Request::parse(text).unwrap()))
         {
             Ok(Route::Local(order)) => order.interrogate(self.store.memory()).ok_or_else(|| {
-                let rules = Arc::clone(&rules);
-                self.store.commit(actor, move |ledger| order.execute(&rules, ledger))
+                let (rules, text) = (Arc::clone(&rules), text.to_owned());
+                self.store.commit(actor, move |ledger| order.execute(&rules, ledger, &text))
             }),
             Ok(Route::Relay(_)) => panic!("there is no other FFN"),
             Err(refusal) => Ok(Answer::from(refusal)),
