@@ -34,7 +34,8 @@ DRIVER, CAB = "04921234501", "4918358000001"
 
 
 def lintian_has_no_complaint() -> None:
-    run("lintian", "--allow-root", "--fail-on", "error,warning", PACKAGE)
+    only_for_debians_archive = "initial-upload-closes-no-bugs"
+    run("lintian", "--allow-root", "--fail-on", "error,warning", "--suppress-tags", only_for_debians_archive, PACKAGE)
 
 
 def it_installs_with_its_user_and_is_not_enabled() -> None:
