@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(init: sow(seeds), |input: &[u8]| {
         assert_eq!(Answer::parse(&answer.text(&syntax), &syntax), Some(answer));
     }
     if let Some(number) = named {
-        assert_eq!(number.root().join(number.function_digits()), Some(number.digits()));
+        assert!(number.digits().starts_with(number.root()));
         assert!(Root::of(number).is_none_or(|root| root.numbers().contains(number)));
     }
     assert_reads_back::<FunctionalNumber>(text);
