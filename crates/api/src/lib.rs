@@ -47,7 +47,7 @@ pub use notifications::PendingNotification;
 pub use numbers::{NewHolder, Number, Removed};
 pub use page::Page;
 pub use problem::Problem;
-pub use server::{Server, Tls};
+pub use server::{Server, Tls, cryptography};
 pub use status::{Link, Status};
 pub use subscribers::{Subscriber, Subscription};
 
@@ -62,6 +62,8 @@ pub struct Parts {
     pub monitor: Arc<Monitor>,
     pub metrics: Arc<Metrics>,
     pub users: watch::Receiver<Vec<User>>,
+    /// Why the latest reload was refused, if it was.
+    pub reload_error: watch::Receiver<Option<String>>,
 }
 
 struct Shared {

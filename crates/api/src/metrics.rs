@@ -55,6 +55,8 @@ impl Scrape {
             "When the node started.",
             shared.started.as_second().unsigned_abs(),
         )?;
+        let was_refused = shared.parts.reload_error.borrow().is_some();
+        single(encoder, "ffnd_reload_refused", Gauge, "1 if the latest reload was refused.", was_refused.into())?;
         single(encoder, "ffnd_ready", Gauge, "1 while a link is active.", monitor.is_active().into())?;
         single(encoder, "ffnd_open_dialogues", Gauge, "Dialogues that are waiting.", monitor.open_dialogues() as u64)?;
         let faults = monitor.complaints().map(|(kind, count)| (vec![("kind", <&str>::from(kind).to_owned())], count));

@@ -13,7 +13,7 @@ use tokio::net::TcpListener;
 use tokio::sync::{Semaphore, watch};
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::ServerConfig;
-use tokio_rustls::rustls::crypto::ring;
+use tokio_rustls::rustls::crypto::{CryptoProvider, ring};
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
@@ -24,6 +24,12 @@ const MAX_CONNECTIONS: usize = 256;
 /// For a handshake, for a request's head, and between requests.
 const PATIENCE: Duration = Duration::from_secs(15);
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(200);
+
+/// For the server, and for the commands that call it.
+#[expect(deprecated, reason = "ring has no post-quantum key exchange, but its successor takes minutes to build")]
+pub fn cryptography() -> Arc<CryptoProvider> {
+    Arc::new(ring::default_provider())
+}
 
 /// A certificate chain with its key.
 #[derive(Clone)]
@@ -37,12 +43,7 @@ impl Tls {
             return Err("the certificate file holds no PEM certificate".into());
         }
         let key = PrivateKeyDer::from_pem_slice(key).map_err(|_| "the key file holds no unencrypted PEM key")?;
-        #[expect(
-            deprecated,
-            reason = "ring has no post-quantum key exchange, but its successor takes minutes to build"
-        )]
-        let provider = Arc::new(ring::default_provider());
-        let config = ServerConfig::builder_with_provider(provider)
+        let config = ServerConfig::builder_with_provider(cryptography())
             .with_safe_default_protocol_versions()
             .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key))
             .map_err(|error| format!("the certificate and the key cannot be used together: {error}"))?;

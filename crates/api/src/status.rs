@@ -31,6 +31,8 @@ pub struct Status {
     /// Who asks.
     pub user: String,
     pub user_role: String,
+    /// Why the latest reload was refused, so that the file is not what runs. Null if it was taken.
+    pub reload_error: Option<String>,
     pub links: Vec<Link>,
     pub store: StoreStatus,
     pub open_dialogues: usize,
@@ -119,6 +121,7 @@ pub(crate) async fn status(State(api): State<Api>, caller: Caller) -> Json<Statu
         roles: roles.into_iter().filter(|(_, has)| *has).map(|(role, _)| role.to_owned()).collect(),
         user: caller.name.to_string(),
         user_role: caller.role.to_string(),
+        reload_error: parts.reload_error.borrow().clone(),
         links: parts.monitor.links().into_iter().map(Link::from).collect(),
         store: StoreStatus {
             fault: health.fault.map(|fault| fault.to_string()),

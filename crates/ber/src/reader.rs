@@ -191,10 +191,15 @@ impl Header {
                 let (tag, constructed) = (Tag::from_octet(first), first & CONSTRUCTED != 0);
                 Ok((Self { tag, constructed, length: Length::Definite(length.into()) }, body))
             }
-            _ => Self::read_any_form(octets),
+            // Taken apart and put together again, or the common form would go through the call's memory too.
+            _ => {
+                let (Self { tag, constructed, length }, body) = Self::read_any_form(octets)?;
+                Ok((Self { tag, constructed, length }, body))
+            }
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn read_any_form(octets: &[u8]) -> Result<(Self, &[u8]), Error> {
         let (body, header) = asn1_rs::Header::from_ber(octets)

@@ -52,13 +52,15 @@ impl Digits {
         if octets.len() > Self::MAX / 2 {
             return Err(Error::TooLong);
         }
-        let mut block = [0; 16];
-        block.iter_mut().zip(octets).for_each(|(slot, octet)| *slot = *octet);
+        // In registers: a wide load of octets that were just stored one by one would stall.
+        let block = octets.iter().fold(0u128, |block, octet| block << 8 | u128::from(*octet));
+        let block = block.unbounded_shl(128 - 8 * octets.len() as u32);
         let length = (octets.len() * 2).saturating_sub(usize::from(odd));
-        Ok(Self::new(swap_nibbles(u128::from_be_bytes(block)), length))
+        Ok(Self::new(swap_nibbles(block), length))
     }
 
     /// `value` in decimal, padded with zeros to `width`. `None` if it does not fit.
+    #[inline]
     pub fn from_decimal(mut value: u64, width: usize) -> Option<Self> {
         let mut nibbles = 0;
         for _ in 0..width {
@@ -194,7 +196,7 @@ impl FromStr for Digits {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let mut nibbles = 0;
+        let mut nibbles = 0u128;
         for (index, character) in text.chars().enumerate() {
             let value = match character {
                 '0'..='9' => character as u8 - b'0',
@@ -206,9 +208,9 @@ impl FromStr for Digits {
             if index == Self::MAX {
                 return Err(Error::TooLong);
             }
-            nibbles |= u128::from(value) << (124 - 4 * index);
+            nibbles = nibbles << 4 | u128::from(value);
         }
-        Ok(Self::new(nibbles, text.len()))
+        Ok(Self::new(nibbles.unbounded_shl(128 - 4 * text.len() as u32), text.len()))
     }
 }
 

@@ -23,11 +23,17 @@ pub struct Network {
 pub struct Networks {
     home: Network,
     foreign: Vec<Network>,
+    /// The longest first, each with its network's place in [`Self::iter`].
+    prefixes: Vec<(Digits, usize)>,
 }
 
 impl Networks {
     pub fn new(home: Network, foreign: Vec<Network>) -> Self {
-        Self { home, foreign }
+        let places = std::iter::once(&home).chain(&foreign).enumerate();
+        let mut prefixes: Vec<_> =
+            places.flat_map(|(place, it)| it.prefixes.iter().map(move |prefix| (*prefix, place))).collect();
+        prefixes.sort_by_key(|(prefix, _)| std::cmp::Reverse(prefix.len()));
+        Self { home, foreign, prefixes }
     }
 
     #[inline]
@@ -43,9 +49,8 @@ impl Networks {
     /// The network with the longest prefix of an E.164 number.
     #[inline]
     pub fn of_digits(&self, digits: Digits) -> Option<&Network> {
-        let prefixes = self.iter().flat_map(|network| network.prefixes.iter().map(move |prefix| (prefix, network)));
-        let matching = prefixes.filter(|(prefix, _)| digits.starts_with(**prefix));
-        matching.max_by_key(|(prefix, _)| prefix.len()).map(|(_, network)| network)
+        let (_, place) = self.prefixes.iter().find(|(prefix, _)| digits.starts_with(*prefix))?;
+        place.checked_sub(1).map_or(Some(&self.home), |index| self.foreign.get(index))
     }
 
     #[inline]

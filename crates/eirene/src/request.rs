@@ -42,9 +42,10 @@ impl<'a> Request<'a> {
     /// Also accepts a string whose trailing empty fields are left out, and a `+` before the holder.
     pub fn parse(text: &'a str) -> Result<Self, ParseError> {
         let (procedure, rest) = split_service(text).ok_or(ParseError::OtherService)?;
-        let mut fields = rest.strip_suffix('#').ok_or(ParseError::Unparseable)?.splitn(5, '*');
+        let mut fields = rest.strip_suffix('#').ok_or(ParseError::Unparseable)?.splitn(5, ['*']);
         let [before, number, indicator, holder, additional] = std::array::from_fn(|_| fields.next().unwrap_or(""));
-        if !before.is_empty() || number.contains('#') || additional.chars().count() > MAX_ADDITIONAL {
+        if !before.is_empty() || number.bytes().any(|byte| byte == b'#') || additional.chars().count() > MAX_ADDITIONAL
+        {
             return Err(ParseError::Unparseable);
         }
         let operation = match (procedure, indicator, holder) {

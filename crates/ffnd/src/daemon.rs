@@ -47,9 +47,11 @@ async fn serve(path: &Path, config: Config, log: &Log, background: &Runtime) -> 
             _ = interrupt.recv() => break,
             _ = hang_up.recv() => {
                 supervisor::reloading();
-                match daemon.reload(path, log, background).await {
-                    Ok(()) => tracing::info!("the configuration was reloaded"),
-                    Err(error) => tracing::error!("the new configuration is refused, and the old one stays: {error:#}"),
+                let refusal = daemon.reload(path, log, background).await.err().map(|error| format!("{error:#}"));
+                daemon.reload_error.send_replace(refusal.clone());
+                match refusal {
+                    None => tracing::info!("the configuration was reloaded"),
+                    Some(error) => tracing::error!("the new configuration is refused, and the old one stays: {error}"),
                 }
                 supervisor::ready();
             }
@@ -70,6 +72,7 @@ struct Daemon {
     store: Store,
     users: watch::Sender<Vec<User>>,
     tls: Option<watch::Sender<Tls>>,
+    reload_error: watch::Sender<Option<String>>,
 }
 
 impl Daemon {
@@ -95,6 +98,7 @@ impl Daemon {
             "started"
         );
         background.spawn(ffn_node::housekeeping::run(store.clone(), node.settings()));
+        let reload_error = watch::Sender::new(None);
         let server = ffn_api::Server::new(ffn_api::Parts {
             point_code: config.signalling.point_code,
             store: store.clone(),
@@ -102,12 +106,13 @@ impl Daemon {
             monitor: node.monitor(),
             metrics: node.metrics(),
             users: users.subscribe(),
+            reload_error: reload_error.subscribe(),
         });
         if let (Some(listener), Some(tls)) = (secure, &tls) {
             background.spawn(server.clone().serve(listener, Some(tls.subscribe())));
         }
         background.spawn(server.serve(plain, None));
-        Ok(Self { config: Arc::new(config), node, store, users, tls })
+        Ok(Self { config: Arc::new(config), node, store, users, tls, reload_error })
     }
 
     /// All of the new file takes effect, or none of it.

@@ -43,6 +43,12 @@ pub(crate) fn extended(septet: u8) -> char {
     EXTENSION.iter().find(|(code, _)| *code == septet).map_or(basic(septet), |(_, character)| *character)
 }
 
+/// Whether this code means the same here as in ASCII.
+#[inline]
+pub(crate) fn is_ascii(code: u8) -> bool {
+    BASIC.get(usize::from(code)) == Some(&char::from(code))
+}
+
 #[inline]
 pub(crate) fn code_of(character: char) -> Option<Code> {
     // Letters, digits and most punctuation have their ASCII codes.

@@ -7,9 +7,18 @@ const CR: u8 = b'\r';
 
 /// Seven spare bits at the end are filled with CR, since zeros would read as `@`. A CR of the text that would be
 /// taken for such padding is doubled, which means the same as one.
+#[inline]
 pub fn pack(text: &str) -> Result<Packed, Error> {
     let mut packer = Packer::default();
-    for character in text.chars() {
+    // Eight characters that have their ASCII codes are seven whole octets.
+    let groups = text.as_bytes().as_chunks::<8>().0.iter();
+    let mut done = 0;
+    for group in groups.take_while(|group| group.iter().all(|octet| alphabet::is_ascii(*octet))) {
+        let [octets @ .., _] = group.iter().rev().fold(0, |bits, septet| bits << 7 | u64::from(*septet)).to_le_bytes();
+        packer.octets.try_extend_from_slice(&octets).map_err(|_| Error::TooLong)?;
+        done += group.len();
+    }
+    for character in text.get(done..).unwrap_or_default().chars() {
         match alphabet::code_of(character).ok_or(Error::NotInAlphabet(character))? {
             Code::Basic(septet) => packer.push(septet)?,
             Code::Extended(septet) => packer.push(ESCAPE).and_then(|()| packer.push(septet))?,
@@ -25,12 +34,21 @@ pub fn pack(text: &str) -> Result<Packed, Error> {
 }
 
 /// A final CR that ends on an octet boundary is padding, and is removed.
+#[inline]
 pub fn unpack(octets: &[u8]) -> Result<Text, Error> {
     if octets.len() > MAX_OCTETS {
         return Err(Error::TooLong);
     }
     let padded = octets.len().is_multiple_of(7) && octets.last().is_some_and(|last| last >> 1 == CR);
-    let mut septets = septets(octets).take(octets.len() * 8 / 7 - usize::from(padded));
+    let mut all = [[0; 8]; MAX_OCTETS.div_ceil(7)];
+    all.iter_mut().zip(octets.chunks(7)).for_each(|(group, chunk)| *group = septets(chunk));
+    let septets = all.as_flattened().get(..octets.len() * 8 / 7 - usize::from(padded)).unwrap_or_default();
+    if septets.iter().all(|septet| alphabet::is_ascii(*septet))
+        && let Ok(plain) = str::from_utf8(septets)
+    {
+        return Text::from(plain).map_err(|_| Error::TooLong);
+    }
+    let mut septets = septets.iter().copied();
     let mut text = Text::new();
     while let Some(septet) = septets.next() {
         let character = match septet {
@@ -42,12 +60,11 @@ pub fn unpack(octets: &[u8]) -> Result<Text, Error> {
     Ok(text)
 }
 
-/// Eight septets for each seven octets, or part of seven.
-fn septets(octets: &[u8]) -> impl Iterator<Item = u8> {
-    octets.chunks(7).flat_map(|chunk| {
-        let bits = chunk.iter().rev().fold(0, |bits, octet| bits << 8 | u64::from(*octet));
-        (0..8).map(move |index| (bits >> (7 * index)) as u8 & 0x7F)
-    })
+/// The eight septets of seven octets, or of part of seven.
+#[inline]
+fn septets(chunk: &[u8]) -> [u8; 8] {
+    let bits = chunk.iter().rev().fold(0, |bits, octet| bits << 8 | u64::from(*octet));
+    std::array::from_fn(|index| (bits >> (7 * index)) as u8 & 0x7F)
 }
 
 #[derive(Default)]

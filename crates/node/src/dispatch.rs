@@ -64,13 +64,19 @@ impl ffn_stack::Service for Service {
             Ok(admitted) => admitted,
             Err(denial) => return deny(incoming, denial),
         };
-        let mut invokes = invokes(&incoming.begin);
-        let Some(invoke) = invokes.next() else { return self.await_operation(incoming, admitted) };
+        let sole = incoming.begin.sole_invoke().copied();
+        let Some(invoke) = sole.or_else(|| invokes(&incoming.begin).next()) else {
+            return self.await_operation(incoming, admitted);
+        };
         let (task, reply) = self.serve(incoming.stack, &admitted, invoke.operation, invoke.parameter);
         let mut components = self.scratch.take();
         components.clear();
         // A dialogue carries one operation.
-        invokes.for_each(|extra| Reject::invoke(extra.id, InvokeProblem::ResourceLimitation).write(&mut components));
+        if sole.is_none() {
+            for extra in invokes(&incoming.begin).skip(1) {
+                Reject::invoke(extra.id, InvokeProblem::ResourceLimitation).write(&mut components);
+            }
+        }
         let response = match reply {
             Reply::Now(response) => response,
             Reply::Later(response) => match incoming.keep(admitted.urgency()) {
@@ -154,7 +160,9 @@ impl Service {
     fn conclude(&self, admitted: &Admitted, task: Task, id: InvokeId, response: &Response, components: &mut Vec<u8>) {
         let rejects = components.len();
         response.write(components, id, admitted.context.version);
-        components.rotate_left(rejects);
+        if rejects > 0 {
+            components.rotate_left(rejects);
+        }
         self.metrics.count(task, response, admitted.received.elapsed());
     }
 

@@ -12,6 +12,7 @@ use ffn_map::ussd::{self, UssdArg, UssdRes, UssdString};
 use ffn_map::{AddressString, ErrorCode, Plan};
 use ffn_sccp::Address;
 use ffn_stack::{Failure, Stack};
+use ffn_store::Resident;
 
 use crate::call::{Caller, Handling, Reply, Response};
 use crate::ussd::{Asked, Parsed};
@@ -48,14 +49,15 @@ impl Service {
             return self.fail(asked, ErrorCode::DataMissing, "the dialogue names no IMSI").into();
         };
         let asked = Asked { imsi: Imsi::new(reference.digits).ok(), ..asked };
-        let Some(subscriber) = asked.imsi.filter(|_| settings.roles.hlr).and_then(|imsi| memory.subscriber(imsi))
+        let Some(Resident { subscriber, location }) =
+            asked.imsi.filter(|_| settings.roles.hlr).and_then(|imsi| memory.resident(imsi))
         else {
             let why = if settings.roles.hlr { "the IMSI is not provisioned" } else { "this node is no HLR" };
             return self.fail(asked, ErrorCode::UnexpectedDataValue, why).into();
         };
         let (imsi, vlr) = (subscriber.imsi, caller.origin);
         let asked = Asked { msisdn: Some(subscriber.msisdn), ..asked };
-        self.locate(asked.actor(), imsi, vlr);
+        self.locate(asked, imsi, location);
         let request = match parsed {
             Ok(request) => request,
             Err(unserved) => return self.fail(asked, unserved.code(), unserved).into(),
@@ -77,17 +79,18 @@ impl Service {
 
     /// Changes run in order, so a new VLR is stored no later than whatever the request that it brought changes.
     #[inline]
-    fn locate(self: &Rc<Self>, actor: Actor, imsi: Imsi, vlr: Location) {
+    fn locate(self: &Rc<Self>, asked: Asked<'_>, imsi: Imsi, stored: Option<Location>) {
+        let vlr = asked.via;
         let queued = self.locating.borrow().get(&imsi).map(|latest| **latest);
-        if queued.or_else(|| self.store.memory().location(imsi)) == Some(vlr) {
+        if queued.or(stored) == Some(vlr) {
             return;
         }
         let (service, own) = (Rc::clone(self), Rc::new(vlr));
-        let stored = self.store.commit(actor, move |ledger| fmm::locate(ledger, imsi, vlr));
+        let commit = self.store.commit(asked.actor(), move |ledger| fmm::locate(ledger, imsi, vlr));
         self.locating.borrow_mut().insert(imsi, Rc::clone(&own));
         tokio::task::spawn_local(async move {
             // After a failure the next request tries again.
-            stored.await.ok();
+            commit.await.ok();
             let mut locating = service.locating.borrow_mut();
             if locating.get(&imsi).is_some_and(|latest| Rc::ptr_eq(latest, &own)) {
                 locating.remove(&imsi);

@@ -144,10 +144,10 @@ impl Run<'_> {
     fn poll(&mut self, cx: &mut Context<'_>, mut timer: Pin<&mut Sleep>) -> Poll<Result<(), Error>> {
         loop {
             let received = self.wire.association.poll_receive(cx, &mut self.wire.inbox)?.is_ready();
-            let now = Instant::now();
             if received {
-                self.take_answers(cx, now)?;
+                self.take_answers(cx, Instant::now())?;
             }
+            let now = Instant::now();
             self.ask(cx, now)?;
             if now >= self.give_up || now >= self.measured.end && self.flight.len() == 0 {
                 return Poll::Ready(Ok(()));

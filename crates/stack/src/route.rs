@@ -14,7 +14,9 @@ use crate::{Complaint, Config, Failure, Stack};
 /// The other end of a dialogue.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Peer {
-    pub address: Address,
+    address: Address,
+    /// Read out of the address once, as each request needs it several times.
+    title: Option<Digits>,
     /// The originating point code of its latest message.
     origin: Option<PointCode>,
 }
@@ -22,12 +24,12 @@ pub struct Peer {
 impl Peer {
     #[inline]
     pub(crate) fn heard(address: Address, origin: PointCode) -> Self {
-        Self { address, origin: Some(origin) }
+        Self { origin: Some(origin), ..address.into() }
     }
 
     #[inline]
     pub fn title(&self) -> Option<Digits> {
-        self.address.view().digits().filter(|digits| !digits.is_empty())
+        self.title
     }
 
     #[inline]
@@ -56,8 +58,9 @@ impl Peer {
 }
 
 impl From<Address> for Peer {
+    #[inline]
     fn from(address: Address) -> Self {
-        Self { address, origin: None }
+        Self { address, title: address.view().digits().filter(|digits| !digits.is_empty()), origin: None }
     }
 }
 

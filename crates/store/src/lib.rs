@@ -15,7 +15,7 @@ use ffn_eirene::{Actor, Ledger, Moment, Record, StoreFault};
 use tokio::sync::broadcast;
 
 pub use history::{Entry, Holding, Query};
-pub use memory::{MAX_NOTIFICATIONS, Memory};
+pub use memory::{MAX_NOTIFICATIONS, Memory, Resident};
 pub use sqlite::{OpenError, Reader, Restored, SCHEMA_VERSION, Space, restore};
 pub use writer::{Commit, Health, MAX_QUEUED, MAX_WAIT};
 use writer::{Mode, Writer};

@@ -30,12 +30,19 @@ impl Row for Registration {
     }
 }
 
-impl Row for Subscriber {
+/// A subscriber and its VLR share a row: every USSD needs both, and each look-up is a cache miss.
+#[derive(Debug, Clone, Copy)]
+pub struct Resident {
+    pub subscriber: Subscriber,
+    pub location: Option<Location>,
+}
+
+impl Row for Resident {
     type Key = Imsi;
 
     #[inline]
     fn key(&self) -> Imsi {
-        self.imsi
+        self.subscriber.imsi
     }
 }
 
@@ -50,9 +57,8 @@ impl Row for Notification {
 pub struct Memory {
     pub(crate) registrations: Table<Registration>,
     pub(crate) by_holder: Shards<ByHolder>,
-    pub(crate) subscribers: Table<Subscriber>,
+    pub(crate) subscribers: Table<Resident>,
     pub(crate) owners: Table<(Msisdn, Imsi)>,
-    pub(crate) locations: Table<(Imsi, Location)>,
     pub(crate) notifications: Table<Notification>,
     pub(crate) function_lists: Table<(Root, Vec<FunctionCode>)>,
     pub(crate) barred: RwLock<Vec<NumberRange>>,
@@ -67,7 +73,6 @@ impl Memory {
             by_holder: Shards::new(ByHolder::new),
             subscribers: Table::default(),
             owners: Table::default(),
-            locations: Table::default(),
             notifications: Table::default(),
             function_lists: Table::default(),
             barred: RwLock::default(),
@@ -109,8 +114,12 @@ impl Memory {
     }
 
     #[inline]
-    pub fn subscriber(&self, imsi: Imsi) -> Option<Subscriber> {
+    pub fn resident(&self, imsi: Imsi) -> Option<Resident> {
         self.subscribers.get(imsi)
+    }
+
+    pub fn subscriber(&self, imsi: Imsi) -> Option<Subscriber> {
+        self.resident(imsi).map(|resident| resident.subscriber)
     }
 
     /// The subscriber that has this among its phone numbers.
@@ -121,7 +130,7 @@ impl Memory {
 
     #[inline]
     pub fn location(&self, imsi: Imsi) -> Option<Location> {
-        self.locations.get(imsi).map(|(_, location)| location)
+        self.resident(imsi)?.location
     }
 
     pub fn notification(&self, number: FunctionalNumber, mobile: Msisdn) -> Option<Notification> {

@@ -8,7 +8,7 @@ mod schema;
 mod transaction;
 
 use std::fs::{File, OpenOptions, TryLockError};
-use std::io;
+use std::io::{self, Read};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -27,6 +27,10 @@ use crate::Memory;
 /// History entries whose ids differ only in these low bits share a segment. Every index of the history starts with the
 /// segment, so a commit touches a few pages of it however long the history is; a search pays one seek for each segment.
 const SEGMENT_BITS: u32 = 11;
+
+/// SQLite needs a little free space even to read. The lock file holds this much, and gives it up for the start, so that
+/// a node on a full disk still starts and routes calls.
+const BALLAST: u64 = 1 << 20;
 
 #[derive(Debug, thiserror::Error)]
 pub enum OpenError {
@@ -71,7 +75,9 @@ pub(crate) struct Database {
 
 impl Database {
     pub(crate) fn open(path: &Path) -> Result<(Self, Memory), OpenError> {
-        let lock = lock(path)?;
+        let mut lock = lock(path)?;
+        // Neither step with the ballast has to succeed: it only helps on a disk that is full.
+        lock.set_len(0).ok();
         let unreadable = |error: rusqlite::Error| match error.sqlite_error_code() {
             Some(rusqlite::ErrorCode::NotADatabase) => OpenError::Foreign(path.to_owned()),
             _ => OpenError::Unreadable { path: path.to_owned(), cause: error.to_string() },
@@ -83,6 +89,7 @@ impl Database {
             Some(found) => schema::prepare(&mut connection, found).map_err(unreadable)?,
         }
         let (memory, sequences) = load::load(&connection).map_err(unreadable)?;
+        io::copy(&mut io::repeat(0).take(BALLAST), &mut lock).ok();
         Ok((Self { connection, sequences, _lock: lock }, memory))
     }
 

@@ -2,8 +2,8 @@
 
 use crate::invocations::Invocations;
 use crate::{
-    Abort, Checked, Components, ContextName, DialoguePortion, Header, MAX_REJECTS, Message, Reject, Request,
-    TransactionId,
+    Abort, Checked, Component, Components, ContextName, DialoguePortion, Header, Invoke, MAX_REJECTS, Message, Reject,
+    Request, TransactionId,
 };
 
 /// A valid Begin. Answer it with [`end`](Self::end) or [`abort`](Self::abort), or keep the dialogue open with
@@ -16,6 +16,7 @@ pub struct Begin<'a> {
     /// Empty if there is none.
     pub user_information: &'a [u8],
     components: &'a [u8],
+    sole_invoke: Option<Invoke<'a>>,
 }
 
 impl<'a> Begin<'a> {
@@ -35,7 +36,20 @@ impl<'a> Begin<'a> {
             }
             Some(_) => return None,
         };
-        Some(Self { otid, context, user_information, components: message.components.octets() })
+        let mut rest = message.components.clone();
+        let sole_invoke = match rest.next() {
+            Some(Ok(Component::Invoke(invoke))) if rest.octets().is_empty() && invoke.linked_id.is_none() => {
+                Some(invoke)
+            }
+            _ => None,
+        };
+        Some(Self { otid, context, user_information, components: message.components.octets(), sole_invoke })
+    }
+
+    /// The usual Begin has one valid Invoke and nothing else, and need not be read again through [`Self::components`].
+    #[inline]
+    pub fn sole_invoke(&self) -> Option<&Invoke<'a>> {
+        self.sole_invoke.as_ref()
     }
 
     /// Whether the Begin has no components, so that the operation is still to come.
@@ -57,7 +71,9 @@ impl<'a> Begin<'a> {
         let acceptance = self.context.map(DialoguePortion::accept);
         Header::End { dtid: self.otid }.write(out, acceptance.as_ref(), |out| {
             components(out);
-            self.rejects().for_each(|reject| reject.write(out));
+            if self.sole_invoke.is_none() {
+                self.rejects().for_each(|reject| reject.write(out));
+            }
         });
     }
 

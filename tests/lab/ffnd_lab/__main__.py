@@ -57,9 +57,7 @@ def play(name: str, network: Network, scratch: Path, results: Path) -> bool:
     (results / name).mkdir()
     try:
         with contextlib.ExitStack() as cleanup:
-            SCENARIOS[name](
-                Lab(network, scratch, results / name, scratch / name, cleanup)
-            )
+            SCENARIOS[name](Lab(network, scratch, results / name, scratch / name, cleanup))
         passed = True
     except Failure as failure:
         note(str(failure))
@@ -76,15 +74,11 @@ def main() -> int:
         print(*names)
         return 0
     if host_has_sctp() and not arguments.names:
-        print(
-            "main-raw-ip is left out: this kernel has SCTP, so the node would use that"
-        )
+        print("main-raw-ip is left out: this kernel has SCTP, so the node would use that")
         names.remove("main-raw-ip")
     with contextlib.ExitStack() as cleanup:
         network = Network(arguments.results, cleanup)
-        passed = sum(
-            play(it, network, arguments.scratch, arguments.results) for it in names
-        )
+        passed = sum(play(it, network, arguments.scratch, arguments.results) for it in names)
     print(f"Logs and captures are in {arguments.results}")
     print(f"{passed} passed, {len(names) - passed} failed")
     return 0 if passed == len(names) else 1

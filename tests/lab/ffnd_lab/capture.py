@@ -27,10 +27,7 @@ def read_fields(lab: Lab, path: Path, *fields: str) -> list[dict[str, list[str]]
     tshark = lab.near.start("tshark", "tshark", "-n", "-r", path, "-Tfields", *options)
     rows = [line.split("\t")[1:] for line in tshark.output() if "\t" in line]
     return [
-        {
-            field: cell.split(VALUE_SEPARATOR) if cell else []
-            for field, cell in zip(fields, row, strict=True)
-        }
+        {field: cell.split(VALUE_SEPARATOR) if cell else [] for field, cell in zip(fields, row, strict=True)}
         for row in rows
     ]
 

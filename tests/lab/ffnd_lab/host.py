@@ -5,7 +5,7 @@ import re
 from . import examples
 from .checks import expect, note, require
 from .lab import Lab
-from .machine import Machine
+from .machine import Machine, Process
 from .parts import FIRST_DRIVER, SECOND_DRIVER, Node, Switch
 
 TESTS_LIMIT = 300.0
@@ -43,9 +43,7 @@ def full_disk(lab: Lab) -> None:
     expect("a registration", switch.ussd(FIRST_DRIVER, f"**214*{held}***#"), "01")
 
     filler = lab.state / "filler"
-    fill = lab.near.start(
-        "fill", "dd", "if=/dev/zero", f"of={filler}", "bs=4k", "count=4k"
-    )
+    fill = lab.near.start("fill", "dd", "if=/dev/zero", f"of={filler}", "bs=4k", "count=4k")
     fill.wait_for("No space left on device")
     for subscriber, text, answer in [
         (SECOND_DRIVER, f"**214*{refused}***#", "systemFailure"),
@@ -57,9 +55,14 @@ def full_disk(lab: Lab) -> None:
     expect("a call on a full disk", switch.call(held), FIRST_DRIVER.msisdn)
     expect("a call to the refused number", switch.call(refused), "unknownSubscriber")
 
+    for stop, end in (("SIGTERM", Process.stop), ("SIGKILL", Process.kill)):
+        end(node.process)
+        top_up = ("dd", "if=/dev/zero", f"of={filler}", "bs=4k", "oflag=append", "conv=notrunc")
+        lab.near.start(f"fill-{stop}", *top_up).wait_for("No space left on device")
+        node.start()
+        expect(f"a call after {stop} on a full disk", switch.call(held), FIRST_DRIVER.msisdn)
     filler.unlink()
     expect("the retry", switch.ussd(SECOND_DRIVER, f"**214*{refused}***#"), "01")
-    node.process.wait_for("the store can be written again")
     node.process.kill()
     node.start()
     expect("a call after SIGKILL", switch.call(held), FIRST_DRIVER.msisdn)

@@ -67,9 +67,7 @@ class Network:
             near.run("ip", "tuntap", "add", WIRE, "mode", "tap")
             far = near.under(WITH_KERNEL_SCTP, "--tap", WIRE, "--share", near.logs)
             far = far.under("--address", f"{FAR_ADDRESS}/24", "--")
-        near.script(
-            f"ip address add {NEAR_ADDRESS}/24 dev {WIRE}; ip link set {WIRE} up"
-        )
+        near.script(f"ip address add {NEAR_ADDRESS}/24 dev {WIRE}; ip link set {WIRE} up")
         return far.start("far", "busybox", "nc", "-ll", "-p", SHELL_PORT, "-e", "bash")
 
 

@@ -58,10 +58,7 @@ class Process:
         self._command = shlex.join(map(str, command))
         self._shell = machine.open_shell()
         self._shell.settimeout(PATIENCE)
-        self.send(
-            f"exec 2>/dev/null; (echo $BASHPID; exec {self._command}) 2>&1; "
-            f'echo "{EXIT_MARK}$?"; exit'
-        )
+        self.send(f'exec 2>/dev/null; (echo $BASHPID; exec {self._command}) 2>&1; echo "{EXIT_MARK}$?"; exit')
         self._input = self._shell.makefile(errors="replace")
         self.pid = int(self._input.readline())
         self._shell.settimeout(None)
@@ -90,9 +87,7 @@ class Process:
     def wait_for(self, pattern: str, start: int = 0) -> str:
         """The first line from index `start` on that matches."""
         what = f"{pattern!r} from {self.name}"
-        wait_until(
-            what, lambda: self.find(pattern, start) or not self._reader.is_alive()
-        )
+        wait_until(what, lambda: self.find(pattern, start) or not self._reader.is_alive())
         line = self.find(pattern, start)
         if line is None:
             raise Failure(f"no {what}, which ended with {self.lines[-3:]}")

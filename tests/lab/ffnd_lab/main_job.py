@@ -43,8 +43,7 @@ def on_udp(lab: Lab) -> None:
         'transport = "sctp"': 'transport = "sctp-udp"',
         ':2905"]': f':{UDP_PORT}"]',
         ':2906"]': f':{UDP_PORT}"]',
-        "routing_context = 100": "routing_context = 100\n"
-        "sctp = { local_port = 2906, peer_port = 2905 }",
+        "routing_context = 100": "routing_context = 100\nsctp = { local_port = 2906, peer_port = 2905 }",
     }
     _across_the_wire(lab, "user-space SCTP on UDP", changes)
 
@@ -138,9 +137,7 @@ def _play(node: Node, first_switch: Switch, second_switch: Switch) -> None:
 
 
 def _has_unknown_subscriber(pcap: Path) -> bool:
-    return (
-        re.search(rb"(?s)\xa3\x06\x02\x01.\x02\x01\x01", pcap.read_bytes()) is not None
-    )
+    return re.search(rb"(?s)\xa3\x06\x02\x01.\x02\x01\x01", pcap.read_bytes()) is not None
 
 
 def _read_back(lab: Lab, pcap: Path) -> None:
@@ -159,11 +156,7 @@ def _read_back(lab: Lab, pcap: Path) -> None:
     forwarded = capture.values(packets, numbers)
     holders = {address_string(it).hex() for it in (FIRST, SECOND)}
     expect("tshark's forwarded-to numbers", forwarded, holders)
-    ussd_v2, routing_v2, routing_v3 = (
-        f"0.4.0.0.1.0.{it}" for it in ("19.2", "5.2", "5.3")
-    )
+    ussd_v2, routing_v2, routing_v3 = (f"0.4.0.0.1.0.{it}" for it in ("19.2", "5.2", "5.3"))
     named = capture.values(packets, contexts)
     expect("tshark's contexts", named, {ussd_v2, routing_v2, routing_v3})
-    note(
-        f"tshark read {len(packets)} packets and {len(found)} USSD texts, none malformed"
-    )
+    note(f"tshark read {len(packets)} packets and {len(found)} USSD texts, none malformed")

@@ -66,9 +66,7 @@ def _external(syntax: str, contents: bytes) -> bytes:
     return _tlv(0x28, _tlv(0x06, bytes.fromhex(syntax)) + _tlv(0xA0, contents))
 
 
-def _begin(
-    index: int, context: str, information: bytes, operation: int, argument: bytes
-) -> bytes:
+def _begin(index: int, context: str, information: bytes, operation: int, argument: bytes) -> bytes:
     request = _tlv(0x60, _tlv(0xA1, _tlv(0x06, bytes.fromhex(context))) + information)
     dialogue = _tlv(0x6B, _external("00118605010101", request))
     invoke = _tlv(0x02, b"\x01") + _tlv(0x02, bytes([operation])) + _tlv(0x30, argument)
@@ -82,9 +80,7 @@ def _data(index: int, calling_ssn: int, tcap: bytes) -> bytes:
     calling = bytes([0x12, calling_ssn, 0, 0x11, 4]) + _nibbles(SWITCH_TITLE, "0")
     udt = bytes([9, 0x80, 3, 3 + len(called), 3 + len(called) + len(calling)])
     udt += b"".join(bytes([len(part)]) + part for part in (called, calling, tcap))
-    label = struct.pack(
-        ">IIBBBB", SWITCH_POINT_CODE, NODE_POINT_CODE, 3, 2, 0, index % 16
-    )
+    label = struct.pack(">IIBBBB", SWITCH_POINT_CODE, NODE_POINT_CODE, 3, 2, 0, index % 16)
     parameter = struct.pack(">HH", 0x0210, 4 + len(label + udt)) + label + udt
     parameter += bytes(-len(parameter) % 4)
     return struct.pack(">BBBBI", 1, 0, 1, 1, 8 + len(parameter)) + parameter

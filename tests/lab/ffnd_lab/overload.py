@@ -79,8 +79,7 @@ class Bench:
         )
         slowest = max(samples.call_seconds)
         note(
-            f"{len(samples.call_seconds)} calls on another link were all routed,"
-            f" the slowest in {1000 * slowest:.0f} ms"
+            f"{len(samples.call_seconds)} calls on another link were all routed, the slowest in {1000 * slowest:.0f} ms"
         )
         require(late - early <= MAX_CREEP, "memory keeps growing")
         require(max(early, late) - before <= MAX_GROWTH, "memory grew too far")

@@ -37,9 +37,7 @@ class Node:
         expect("the import", imported[0].split(",")[0], "subscribers: 4 added")
 
     def start(self) -> None:
-        self.process = self._machine.start(
-            "node", self._ffnd, "run", "--config", self._config
-        )
+        self.process = self._machine.start("node", self._ffnd, "run", "--config", self._config)
         self.process.wait_for("INFO started")
 
     def wait_until_active(self, link: str = "stp-a") -> None:
@@ -65,9 +63,7 @@ class Switch:
         return self.machine.start(name, self.lab.ffnd, "sim", *command, *self.link)
 
     def _ask(self, *command: Word) -> dict[str, Any]:
-        answer: dict[str, Any] = json.loads(
-            self.start("switch", *command, "--json").output()[-1]
-        )
+        answer: dict[str, Any] = json.loads(self.start("switch", *command, "--json").output()[-1])
         return answer
 
     def ussd(self, subscriber: Subscriber, text: str) -> str:

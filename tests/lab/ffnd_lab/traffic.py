@@ -32,9 +32,7 @@ class Traffic:
         self._pcap.touch()
         plan = ("--rate", RATE, "--duration", f"{seconds}s", "--timeout", "5s")
         output = ("--json", "--pcap", self._pcap)
-        self._process = switch.start(
-            "traffic", "traffic", *FIRST_DRIVER.options(), *plan, *output
-        )
+        self._process = switch.start("traffic", "traffic", *FIRST_DRIVER.options(), *plan, *output)
         wait_until("traffic", lambda: self._pcap.stat().st_size >= FLOWING_OCTETS)
 
     def judge(self, cause: float, detected: float, event: str) -> list[Dialogue]:
@@ -74,14 +72,10 @@ class Traffic:
         )
         capture.expect_well_formed(self._lab, self._pcap)
         # The simulator writes one message in each packet.
-        packets = capture.read_fields(
-            self._lab, self._pcap, time, port, asks, answers, result
-        )
+        packets = capture.read_fields(self._lab, self._pcap, time, port, asks, answers, result)
         served = {it[answers][0]: float(it[time][0]) for it in packets if it[result]}
         return [
-            Dialogue(float(it[time][0]), it[port][0], served.get(it[asks][0], math.inf))
-            for it in packets
-            if it[asks]
+            Dialogue(float(it[time][0]), it[port][0], served.get(it[asks][0], math.inf)) for it in packets if it[asks]
         ]
 
 

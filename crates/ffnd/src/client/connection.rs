@@ -56,12 +56,13 @@ impl Target {
         })?;
         let api = config.map(|config| config.api);
         let url = self.url.clone().or_else(|| api.as_ref().map(url_of)).unwrap_or_default();
+        let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(ffn_api::cryptography());
         let agent = Agent::config_builder()
             .http_status_as_error(false)
             .proxy(None)
             .max_redirects(0)
             .timeout_connect(Some(Duration::from_secs(10)))
-            .tls_config(TlsConfig::builder().root_certs(self.roots()?).build())
+            .tls_config(tls.root_certs(self.roots()?).build())
             .build()
             .into();
         Ok(Connection { agent, url: url.trim_end_matches('/').to_owned(), token: self.token(api)?, json: self.json })

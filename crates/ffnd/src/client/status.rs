@@ -29,13 +29,23 @@ fn counts<'a>(counts: impl IntoIterator<Item = (&'a String, &'a u64)>) -> String
     Some(occurred.collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty()).unwrap_or_else(|| "none".into())
 }
 
+fn state(status: &Status) -> String {
+    let state = match (status.ready, &status.store.fault) {
+        (false, _) => "NOT READY: no link is active",
+        (true, Some(_)) => "routes calls, but REGISTRATIONS FAIL",
+        (true, None) => "ready",
+    };
+    let reload = status.reload_error.as_ref().map(|error| format!("; THE LATEST RELOAD WAS REFUSED: {error}"));
+    format!("{state}{}", reload.unwrap_or_default())
+}
+
 pub(super) fn show(node: &Connection) -> anyhow::Result<()> {
     node.show(&node.get::<Status>(&Route::new("status"))?, |status| {
         let Status { global_title, point_code, international_code, version, store, .. } = status;
         let health = store.fault.as_ref().map_or("writable".into(), |fault| format!("CANNOT BE WRITTEN ({fault})"));
         let free = store.free_bytes.map(|free| format!(", {} free", HumanBytes(free))).unwrap_or_default();
         let lines = [
-            ("State", if status.ready { "ready".into() } else { "NOT READY: no link is active".into() }),
+            ("State", state(status)),
             (
                 "Node",
                 format!(

@@ -64,8 +64,8 @@ fn a_reload_that_would_shut_out_a_registration_is_refused() {
     let Railway { mut stp, node } = Railway::new();
     stp.register(DRIVER, FN);
     assert!(!node.reload(&[("point_codes", "lengths = { train = \"6-9\" }\npoint_codes")]));
-    assert!(node.log().contains("such as 04921234501"));
+    assert!(node.run("status").contains("such as 04921234501"));
     assert_eq!(stp.ussd(DRIVER, "##214*04921234501***#"), "02");
-    assert!(node.reload(&[]));
+    assert!(node.reload(&[]) && !node.run("status").contains("REFUSED"));
     assert_eq!(stp.register(DRIVER, FN), "41");
 }

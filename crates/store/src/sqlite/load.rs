@@ -5,7 +5,7 @@ use rusqlite::{Connection, Result, Row};
 
 use super::Sequences;
 use super::column::{self, SUBSCRIBER_COLUMNS, damaged, optional, required};
-use crate::Memory;
+use crate::{Memory, Resident};
 
 pub(super) fn load(connection: &Connection) -> Result<(Memory, Sequences)> {
     let memory = Memory::new();
@@ -13,18 +13,18 @@ pub(super) fn load(connection: &Connection) -> Result<(Memory, Sequences)> {
     let subscribers = count("subscribers")? as usize;
     memory.subscribers.reserve(subscribers);
     memory.owners.reserve(subscribers);
-    memory.locations.reserve(count("locations")? as usize);
     memory.registrations.reserve(count("registrations")? as usize);
     each(connection, &format!("SELECT {SUBSCRIBER_COLUMNS} FROM subscribers"), |row| {
         let subscriber = column::subscriber(row)?;
-        memory.subscribers.insert(subscriber);
+        memory.subscribers.insert(Resident { subscriber, location: None });
         for msisdn in subscriber.numbers() {
             memory.owners.insert((msisdn, subscriber.imsi));
         }
         Ok(())
     })?;
     each(connection, "SELECT imsi, vlr FROM locations", |row| {
-        memory.locations.insert((required(row, 0)?, required(row, 1)?));
+        let resident = memory.resident(required(row, 0)?).ok_or_else(|| damaged(0, "a location has no subscriber"))?;
+        memory.subscribers.insert(Resident { location: Some(required(row, 1)?), ..resident });
         Ok(())
     })?;
     each(connection, "SELECT number, holder, source, since, sequence FROM registrations", |row| {

@@ -12,7 +12,7 @@ use super::column::Text;
 use super::{SEGMENT_BITS, Sequences, fault};
 use crate::memory::{ByHolder, MAX_NOTIFICATIONS, numbers_of};
 use crate::sharded::Staged;
-use crate::{Entry, Memory, history};
+use crate::{Entry, Memory, Resident, history};
 
 type Result<T> = std::result::Result<T, StoreFault>;
 
@@ -56,9 +56,8 @@ pub(crate) struct Transaction<'a> {
     actor: (String, String),
     registrations: Staged<'a, Registration>,
     claimed: ByHolder,
-    subscribers: Staged<'a, Subscriber>,
+    subscribers: Staged<'a, Resident>,
     owners: Staged<'a, (Msisdn, Imsi)>,
-    locations: Staged<'a, (Imsi, Location)>,
     notifications: Staged<'a, Notification>,
     /// How many are pending, counted only once this transaction raises one.
     notification_count: Option<usize>,
@@ -88,7 +87,6 @@ impl<'a> Transaction<'a> {
             claimed: ByHolder::new(),
             subscribers: Staged::new(&memory.subscribers),
             owners: Staged::new(&memory.owners),
-            locations: Staged::new(&memory.locations),
             notifications: Staged::new(&memory.notifications),
             notification_count: None,
             function_lists: Staged::new(&memory.function_lists),
@@ -119,7 +117,6 @@ impl<'a> Transaction<'a> {
         }
         self.session.run("COMMIT", [])?;
         *self.committed_sequences = self.sequences;
-        self.locations.publish();
         self.owners.publish();
         self.subscribers.publish();
         self.function_lists.publish();
@@ -256,7 +253,7 @@ impl Ledger for Transaction<'_> {
     }
 
     fn subscriber(&mut self, imsi: Imsi) -> Result<Option<Subscriber>> {
-        Ok(self.subscribers.get(imsi))
+        Ok(self.subscribers.get(imsi).map(|resident| resident.subscriber))
     }
 
     fn owner(&mut self, msisdn: Msisdn) -> Result<Option<Imsi>> {
@@ -265,14 +262,15 @@ impl Ledger for Transaction<'_> {
 
     fn put_subscriber(&mut self, subscriber: Subscriber, name: &str) -> Result<bool> {
         let Subscriber { imsi, msisdn, fax_msisdn, data_msisdn, classes, supervisor_classes } = subscriber;
-        let earlier = self.subscribers.get(imsi);
+        let resident = self.subscribers.get(imsi);
+        let (earlier, location) = (resident.map(|it| it.subscriber), resident.and_then(|it| it.location));
         let written = if earlier == Some(subscriber) {
             self.session.write("UPDATE subscribers SET name = ?1 WHERE imsi = ?2 AND name <> ?1", (name, Text(imsi)))?
         } else {
             let (fax, data) = (fax_msisdn.map(Text), data_msisdn.map(Text));
             earlier.into_iter().for_each(|earlier| self.disown(earlier));
             subscriber.numbers().for_each(|number| self.owners.insert((number, imsi)));
-            self.subscribers.insert(subscriber);
+            self.subscribers.insert(Resident { subscriber, location });
             self.session.write(
                 "INSERT OR REPLACE INTO subscribers VALUES (?, ?, ?, ?, ?, ?, ?)",
                 (Text(imsi), Text(msisdn), fax, data, Text(classes), Text(supervisor_classes), name),
@@ -282,21 +280,20 @@ impl Ledger for Transaction<'_> {
     }
 
     fn remove_subscriber(&mut self, imsi: Imsi) -> Result<()> {
-        let Some(subscriber) = self.subscribers.get(imsi) else { return Ok(()) };
+        let Some(subscriber) = self.subscriber(imsi)? else { return Ok(()) };
         self.session.write("DELETE FROM subscribers WHERE imsi = ?", [Text(imsi)])?;
         self.session.write("DELETE FROM locations WHERE imsi = ?", [Text(imsi)])?;
         self.disown(subscriber);
         self.subscribers.remove(imsi);
-        self.locations.remove(imsi);
         Ok(())
     }
 
     fn put_location(&mut self, imsi: Imsi, location: Location) -> Result<bool> {
-        if self.locations.get(imsi) == Some((imsi, location)) {
+        let Some(resident) = self.subscribers.get(imsi).filter(|it| it.location != Some(location)) else {
             return Ok(false);
-        }
+        };
         self.session.write("INSERT OR REPLACE INTO locations VALUES (?, ?)", (Text(imsi), Text(location)))?;
-        self.locations.insert((imsi, location));
+        self.subscribers.insert(Resident { location: Some(location), ..resident });
         Ok(true)
     }
 
