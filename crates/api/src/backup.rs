@@ -7,6 +7,7 @@ use axum::response::IntoResponse;
 use tokio_util::io::ReaderStream;
 
 use crate::access::Caller;
+use crate::extract::NoQuery;
 use crate::{Api, Problem, Role, blocking};
 
 const CHUNK: usize = 256 * 1024;
@@ -16,7 +17,7 @@ const CHUNK: usize = 256 * 1024;
 /// Needs the role admin. The answer is a whole store as of one moment, for `ffnd restore`.
 #[utoipa::path(get, path = "/api/v1/backup", tag = "tables",
     responses((status = 200, description = "An SQLite file", content_type = "application/vnd.sqlite3")))]
-pub(crate) async fn backup(State(api): State<Api>, caller: Caller) -> Result<impl IntoResponse, Problem> {
+pub(crate) async fn backup(State(api): State<Api>, caller: Caller, _: NoQuery) -> Result<impl IntoResponse, Problem> {
     caller.needs(Role::Admin)?;
     let (store, turn) = (api.store().clone(), api.table_turn().await?);
     let copy = blocking(move || {

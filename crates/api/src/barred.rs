@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::access::Caller;
-use crate::extract::{Confirmation, Path, Query};
+use crate::extract::{Confirmation, NoQuery, Path, Query};
 use crate::page::Paging;
 use crate::{Api, Page, Problem, Removed, Role};
 
@@ -60,6 +60,7 @@ pub(crate) async fn put(
 pub(crate) async fn delete(
     State(api): State<Api>,
     caller: Caller,
+    _: NoQuery,
     Path((first, last)): Path<(String, String)>,
 ) -> Result<StatusCode, Problem> {
     let actor = caller.needs(Role::Admin)?;

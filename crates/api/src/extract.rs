@@ -118,3 +118,10 @@ pub(crate) struct Confirmation {
     /// Goes ahead with a change that was refused with `needs_confirmation`.
     pub(crate) confirm: bool,
 }
+
+/// For a route that takes no parameter: one such as `dry_run` must not be ignored.
+pub(crate) type NoQuery = Query<Nothing>;
+
+#[derive(serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Nothing {}

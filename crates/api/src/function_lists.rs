@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::access::Caller;
-use crate::extract::{Body, Path, Query};
+use crate::extract::{Body, NoQuery, Path, Query};
 use crate::page::Paging;
 use crate::{Api, Page, Problem, Role};
 
@@ -74,6 +74,7 @@ pub(crate) async fn list(
 pub(crate) async fn get(
     State(api): State<Api>,
     _: Caller,
+    _: NoQuery,
     Path(text): Path<String>,
 ) -> Result<Json<FunctionList>, Problem> {
     let root = root(&api, &text)?;
@@ -91,6 +92,7 @@ pub(crate) async fn get(
 pub(crate) async fn put(
     State(api): State<Api>,
     caller: Caller,
+    _: NoQuery,
     Path(text): Path<String>,
     body: Result<Body<NewFunctionList>, Problem>,
 ) -> Result<(StatusCode, Json<FunctionList>), Problem> {
@@ -113,6 +115,7 @@ pub(crate) async fn put(
 pub(crate) async fn delete(
     State(api): State<Api>,
     caller: Caller,
+    _: NoQuery,
     Path(text): Path<String>,
 ) -> Result<StatusCode, Problem> {
     let (actor, root) = (caller.needs(Role::Operator)?, root(&api, &text)?);

@@ -3,14 +3,16 @@
 use std::time::Duration;
 
 use axum::Json;
-use axum::body::{Body, Bytes, HttpBody};
+use axum::body::{Body, HttpBody};
 use axum::extract::State;
 use axum::http::StatusCode;
 use ffn_eirene::provision::{self, Decision, RowObjection, Summary};
 use ffn_eirene::{Actor, Ledger, Msisdn};
 use ffn_tables::limits::MAX_FILE_BYTES;
 use ffn_tables::{Kind, Table};
+use futures_util::StreamExt;
 use serde::{Deserialize, Serialize};
+use tokio::time::{Instant, timeout_at};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::access::Caller;
@@ -19,6 +21,7 @@ use crate::{Api, Problem, Role, blocking};
 
 /// A client that stalls must not keep its turn for ever.
 const UPLOAD_TIME: Duration = Duration::from_secs(600);
+const UPLOAD_PAUSE: Duration = Duration::from_secs(30);
 
 #[derive(Debug, Default, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields, default)]
@@ -104,15 +107,24 @@ fn warn<T>(table: &Table<T>, doubtful: impl Fn(&T) -> Option<Msisdn>, whose: &st
     )]
 }
 
-async fn read_file(body: Body) -> Result<Bytes, Problem> {
-    let limit = format!("a table may have at most {} MiB", MAX_FILE_BYTES >> 20);
-    if body.size_hint().lower() > MAX_FILE_BYTES as u64 {
-        return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, limit));
-    }
-    match tokio::time::timeout(UPLOAD_TIME, axum::body::to_bytes(body, MAX_FILE_BYTES)).await {
-        Ok(Ok(file)) => Ok(file),
-        Ok(Err(error)) => Err(Problem::new(StatusCode::BAD_REQUEST, format_args!("{error} ({limit})"))),
-        Err(_) => Err(Problem::new(StatusCode::REQUEST_TIMEOUT, "the upload took too long")),
+async fn read_file(body: Body) -> Result<Vec<u8>, Problem> {
+    let too_large = || {
+        Problem::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format_args!("a table may have at most {} MiB", MAX_FILE_BYTES >> 20),
+        )
+    };
+    let announced = usize::try_from(body.size_hint().lower()).ok().filter(|size| *size <= MAX_FILE_BYTES);
+    let (mut file, mut chunks) = (Vec::with_capacity(announced.ok_or_else(too_large)?), body.into_data_stream());
+    let give_up = Instant::now() + UPLOAD_TIME;
+    loop {
+        match timeout_at(give_up.min(Instant::now() + UPLOAD_PAUSE), chunks.next()).await {
+            Ok(None) => return Ok(file),
+            Ok(Some(Ok(chunk))) if file.len() + chunk.len() > MAX_FILE_BYTES => return Err(too_large()),
+            Ok(Some(Ok(chunk))) => file.extend_from_slice(&chunk),
+            Ok(Some(Err(error))) => return Err(Problem::new(StatusCode::BAD_REQUEST, error)),
+            Err(_) => return Err(Problem::new(StatusCode::REQUEST_TIMEOUT, "the upload took too long")),
+        }
     }
 }
 

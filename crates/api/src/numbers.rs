@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::access::Caller;
-use crate::extract::{Body, Path, Query, Split, phone};
+use crate::extract::{Body, NoQuery, Path, Query, Split, phone};
 use crate::page::Paging;
 use crate::{Api, Page, Problem, Role, timestamp};
 
@@ -120,6 +120,7 @@ pub(crate) async fn list(
 pub(crate) async fn get(
     State(api): State<Api>,
     _: Caller,
+    _: NoQuery,
     Path(number): Path<String>,
 ) -> Result<Json<Number>, Problem> {
     let number = api.any_number(&number)?;
@@ -138,6 +139,7 @@ pub(crate) async fn get(
 pub(crate) async fn put(
     State(api): State<Api>,
     caller: Caller,
+    _: NoQuery,
     Path(number): Path<String>,
     body: Result<Body<NewHolder>, Problem>,
 ) -> Result<(StatusCode, Json<Number>), Problem> {

@@ -23,6 +23,8 @@ use crate::{Api, Parts, router};
 const MAX_CONNECTIONS: usize = 256;
 /// For a handshake, for a request's head, and between requests.
 const PATIENCE: Duration = Duration::from_secs(15);
+/// A client that stops reading must not hold an export in memory, or a backup on disk.
+const UNREAD_LIMIT: Duration = Duration::from_secs(60);
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(200);
 
 /// For the server, and for the commands that call it.
@@ -70,6 +72,7 @@ impl Server {
             let Ok(place) = Arc::clone(&room).try_acquire_owned() else { continue };
             // Events are small, and are wanted at once.
             stream.set_nodelay(true).ok();
+            socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(UNREAD_LIMIT)).ok();
             let (routes, tls) =
                 (self.0.clone().layer(Extension(ConnectInfo(peer))), tls.as_ref().map(|it| it.borrow().clone()));
             tokio::spawn(async move {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::access::Caller;
-use crate::extract::Query;
+use crate::extract::{NoQuery, Query};
 use crate::page::Paging;
 use crate::{Api, Page, Problem};
 
@@ -102,7 +102,7 @@ impl From<LinkStatus> for Link {
 
 /// The state of the node, its links and its store
 #[utoipa::path(get, path = "/api/v1/status", tag = "node", responses((status = 200, description = "The state", body = Status)))]
-pub(crate) async fn status(State(api): State<Api>, caller: Caller) -> Json<Status> {
+pub(crate) async fn status(State(api): State<Api>, caller: Caller, _: NoQuery) -> Json<Status> {
     let (parts, settings) = (&api.0.parts, api.settings());
     let (memory, health, space) = (parts.store.memory(), parts.store.health(), parts.store.space());
     let mut operations = BTreeMap::<_, BTreeMap<_, _>>::new();

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::access::Caller;
-use crate::extract::{Body, Confirmation, Path, Query, Split, phone};
+use crate::extract::{Body, Confirmation, NoQuery, Path, Query, Split, phone};
 use crate::page::Paging;
 use crate::{Api, Page, Problem, Removed, Role};
 
@@ -121,6 +121,7 @@ pub(crate) async fn list(
 pub(crate) async fn get(
     State(api): State<Api>,
     _: Caller,
+    _: NoQuery,
     Path(key): Path<String>,
 ) -> Result<Json<Subscriber>, Problem> {
     let memory = api.store().memory();
@@ -142,6 +143,7 @@ pub(crate) async fn get(
 pub(crate) async fn put(
     State(api): State<Api>,
     caller: Caller,
+    _: NoQuery,
     Path(imsi): Path<String>,
     body: Result<Body<Subscription>, Problem>,
 ) -> Result<(StatusCode, Json<Subscriber>), Problem> {

@@ -19,7 +19,7 @@ use ureq::{Agent, AsSendBody, Body};
 
 use super::output::printable;
 use super::route::Route;
-use crate::config::{ApiConfig, Config, DEFAULT_PATH, read_token};
+use crate::config::{ApiConfig, DEFAULT_PATH, read_token};
 
 const TOKEN_VARIABLE: &str = "FFND_TOKEN";
 const LARGEST_PAGE: usize = 1000;
@@ -49,13 +49,15 @@ pub(crate) struct Target {
 
 impl Target {
     pub(super) fn connect(&self) -> anyhow::Result<Connection> {
+        let has_token = self.token_file.is_some() || self.user.is_none() && std::env::var_os(TOKEN_VARIABLE).is_some();
         let path = self.config.as_deref().or(self.url.is_none().then_some(Path::new(DEFAULT_PATH)));
-        let config = path.map(Config::load).transpose().map_err(|error| match self.config {
+        let path = path.filter(|_| self.url.is_none() || !has_token);
+        let api = path.map(ApiConfig::load).transpose().map_err(|error| match self.config {
             Some(_) => anyhow!(error),
             None => anyhow!("{error}; find the node with --config FILE or --url URL"),
         })?;
-        let api = config.map(|config| config.api);
         let url = self.url.clone().or_else(|| api.as_ref().map(url_of)).unwrap_or_default();
+        ensure!(url.starts_with("http://") || url.starts_with("https://"), "--url starts with http:// or https://");
         let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(ffn_api::cryptography());
         let agent = Agent::config_builder()
             .http_status_as_error(false)
@@ -141,6 +143,7 @@ impl Connection {
         }
         let request =
             request.method(method).body(body).context("the URL or the token has characters that it cannot have")?;
+        let request = self.agent.configure_request(request).timeout_global(route.time_limit).build();
         let mut response =
             self.agent.run(request).map_err(|error| anyhow!("no answer from a node at {}: {error}", self.url))?;
         if response.status().is_success() {
@@ -217,7 +220,8 @@ impl Connection {
         route: &Route,
         name: &'static str,
     ) -> anyhow::Result<impl Iterator<Item = anyhow::Result<T>> + use<T>> {
-        let mut lines = BufReader::new(self.send(Method::GET, route, ())?.into_body().into_reader()).lines();
+        let mut lines =
+            BufReader::new(self.send(Method::GET, &route.clone().within(None), ())?.into_body().into_reader()).lines();
         let mut event = String::new();
         Ok(std::iter::repeat_with(move || {
             loop {

@@ -19,6 +19,7 @@ use super::route::Route;
 use super::{Connection, history};
 
 const STANDARD_STREAM: &str = "-";
+const FILE_TIME: Option<Duration> = Some(Duration::from_secs(3600));
 
 #[derive(Args)]
 pub(crate) struct Import {
@@ -42,7 +43,7 @@ impl Import {
             .0
             .wrap_read(table.as_slice())
             .chain(AtEnd(|| progress.wait("The node checks and stores the rows")));
-        let route = Route::new("import").segment(self.kind).with("dry_run", self.dry_run);
+        let route = Route::new("import").segment(self.kind).with("dry_run", self.dry_run).within(FILE_TIME);
         let imported = node.ask(Method::POST, &route, SendBody::from_reader(&mut upload));
         progress.0.finish_and_clear();
         node.show(&imported.with_context(|| format!("{name} was not imported"))?, report)
@@ -101,12 +102,19 @@ pub(crate) struct Backup {
 impl Backup {
     pub(super) fn run(self, node: &Connection) -> anyhow::Result<()> {
         let name = self.file.display();
-        let mut lock = self.file.canonicalize().unwrap_or_default().into_os_string();
-        lock.push("-lock");
-        ensure!(!Path::new(&lock).exists(), "{name} is the store of a node: write the backup elsewhere");
         ensure!(self.force || !self.file.is_file(), "{name} exists: choose another name, or add --force");
         download(node, &Route::new("backup"), &self.file)
     }
+}
+
+/// A slip of the hand must not overwrite a store, or its write-ahead log. Every store has a lock file beside it.
+pub(super) fn check_is_no_store(path: &Path) -> anyhow::Result<()> {
+    let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let name = real.to_string_lossy();
+    let stems = ["", "-wal", "-shm", "-lock"].into_iter().filter_map(|suffix| name.strip_suffix(suffix));
+    let is_store = stems.into_iter().any(|stem| Path::new(&format!("{stem}-lock")).exists());
+    ensure!(!is_store, "{} belongs to the store of a node: write elsewhere", path.display());
+    Ok(())
 }
 
 /// The file appears whole or not at all, and only its owner can read it.
@@ -115,14 +123,16 @@ fn download(node: &Connection, route: &Route, path: &Path) -> anyhow::Result<()>
     let fetch = |out: &mut dyn Write| -> anyhow::Result<u64> {
         let progress = Progress::start();
         progress.wait("The node prepares the file");
-        let body = node.send(Method::GET, route, ())?.into_body();
+        let body = node.send(Method::GET, &route.clone().within(FILE_TIME), ())?.into_body();
         progress.transfer("Receiving", body.content_length().unwrap_or_default());
         io::copy(&mut progress.0.wrap_read(body.into_reader()), out)
             .with_context(|| format!("{name} was not written whole"))
     };
     if path == Path::new(STANDARD_STREAM) {
+        ensure!(!node.json, "--json reports on a file that was written: name one");
         return fetch(&mut io::stdout().lock()).map(drop);
     }
+    check_is_no_store(path)?;
     let cannot_write = || format!("cannot write {name}");
     // A device or a pipe is written to, not replaced.
     if path.exists() && !path.is_file() {

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 
 use anyhow::Context;
@@ -12,6 +13,7 @@ use jiff::tz::TimeZone;
 use serde::Serialize;
 
 use super::Connection;
+use super::files::check_is_no_store;
 use super::output::say;
 use super::route::Route;
 
@@ -42,9 +44,9 @@ impl Trace {
         let frames = node.follow::<Traced>(&Route::new("trace").with("subject", &self.subject), "frame")?;
         // The writer does not buffer, so the file is whole whenever this is interrupted.
         let create = |path: &PathBuf| {
-            File::create(path)
-                .and_then(capture::Writer::new)
-                .with_context(|| format!("cannot write {}", path.display()))
+            check_is_no_store(path)?;
+            let file = File::options().write(true).create(true).truncate(true).mode(0o600).open(path);
+            file.and_then(capture::Writer::new).with_context(|| format!("cannot write {}", path.display()))
         };
         let mut pcap = self.pcap.as_ref().map(create).transpose()?;
         writeln!(io::stderr(), "Tracing {}. Ctrl-C ends it.", self.subject)?;

@@ -10,7 +10,7 @@ use ffn_api::{Role, Tls, User};
 use secrecy::{ExposeSecret, SecretString};
 use serde::Deserialize;
 
-use super::source::{Fault, Source, entries, require};
+use super::source::{Error, Fault, Source, entries, require};
 use super::value::{Choice, Name, Socket};
 
 const DEFAULT_PORT: u16 = 8214;
@@ -121,6 +121,17 @@ impl Section {
 }
 
 impl ApiConfig {
+    /// Reads `[api]` alone, so that a mistake elsewhere in the file does not lock the operator out of a running node.
+    pub(crate) fn load(path: &Path) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct OnlyApi {
+            #[serde(default)]
+            api: Section,
+        }
+        let source = Source::read(path)?;
+        source.parse::<OnlyApi>()?.api.build(&source).map_err(|fault| source.locate(fault))
+    }
+
     pub(super) fn load_secrets(&self, missing: MissingToken) -> Result<Secrets, Fault> {
         let (mut users, mut warnings) = (Vec::<User>::new(), Vec::new());
         for (key, user) in entries("api.user", &self.users) {

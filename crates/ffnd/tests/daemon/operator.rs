@@ -73,6 +73,11 @@ fn a_refusal_is_status_1_with_its_cause() {
         ("import numbers large.csv --user viewer", "needs the role operator"),
         ("export numbers --train 12345", "only the history"),
         ("backup ffnd.db --force", "store of a node"),
+        ("backup ffnd.db-wal --force", "store of a node"),
+        ("export numbers ffnd.db", "store of a node"),
+        ("trace 04921234501 --pcap ffnd.db-shm", "store of a node"),
+        ("export numbers --json", "name one"),
+        ("status --url localhost:8214", "http://"),
         ("backup ffnd.toml", "--force"),
         ("restore ffnd.toml", "in use"),
     ] {
@@ -150,4 +155,11 @@ fn completions_and_man_pages_cover_the_commands() {
                 .contains("dry-run")
         );
     }
+}
+
+#[test]
+fn a_mistake_in_the_file_does_not_lock_the_operator_out() {
+    let Railway { node, stp: _stp } = Railway::new();
+    assert!(!node.reload(&[("notify_retry", "notify_rtry")]));
+    assert!(node.run("status").contains("notify_rtry"));
 }

@@ -61,8 +61,13 @@ pub fn restore(backup: &Path, path: &Path) -> Result<Restored, OpenError> {
         let cause = "its latest changes are in the -wal file beside it: start and stop a node on it first".into();
         return Err(OpenError::Unreadable { path: backup.to_owned(), cause });
     }
+    let is_new = !path.exists();
     let _lock = lock(path)?;
     let path = &path.canonicalize().map_err(failed(path))?;
+    // Before anything can fail, or the node could not open what is left.
+    give_to_owner_of(if is_new { folder_of(path) } else { path }, path)
+        .and_then(|()| give_to_owner_of(path, &with_suffix(path, "-lock")))
+        .map_err(failed(path))?;
     let workshop = tempfile::Builder::new().prefix(".restore-").tempdir_in(folder_of(path)).map_err(failed(path))?;
     let mut copy = tempfile::NamedTempFile::new_in(workshop.path()).map_err(failed(path))?;
     io::copy(&mut source, &mut copy).and_then(|_| copy.as_file().sync_all()).map_err(failed(path))?;
@@ -71,6 +76,13 @@ pub fn restore(backup: &Path, path: &Path) -> Result<Restored, OpenError> {
 
     let previous = replace(path, &copy).map_err(failed(path))?;
     Ok(Restored { subscribers, registrations, previous })
+}
+
+/// Root restores for the node's user. Anyone else cannot give a file away, and has no need to.
+fn give_to_owner_of(model: &Path, file: &Path) -> io::Result<()> {
+    let owner = fs::metadata(model)?;
+    std::os::unix::fs::chown(file, Some(owner.uid()), Some(owner.gid())).ok();
+    Ok(())
 }
 
 fn verify(copy: &Path) -> Result<(usize, usize), OpenError> {
@@ -97,11 +109,7 @@ fn replace(path: &Path, copy: &Path) -> io::Result<Option<PathBuf>> {
         };
         moved.or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })?;
     }
-    // Root restores for the node's user. Anyone else cannot give a file away, and has no need to.
-    let owner = fs::metadata(if has_content { path } else { folder_of(path) })?;
-    for file in [copy, &with_suffix(path, "-lock")] {
-        std::os::unix::fs::chown(file, Some(owner.uid()), Some(owner.gid())).ok();
-    }
+    give_to_owner_of(path, copy)?;
     fs::rename(copy, path)?;
     File::open(folder_of(path))?.sync_all()?;
     Ok(previous)

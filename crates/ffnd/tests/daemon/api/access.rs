@@ -136,3 +136,12 @@ fn tls_serves_the_certificate_of_the_latest_reload() {
     assert!(!node.reload(&[]) && trusts(&node, "second.crt"));
     assert!(!node.log().contains("PRIVATE KEY"));
 }
+
+#[test]
+fn no_route_ignores_an_unknown_parameter() {
+    let Railway { node, stp: _stp } = Railway::new();
+    for (method, path, _) in operations(&node).into_iter().filter(|(_, path, _)| path.starts_with("/api/")) {
+        let reply = node.http(&method, &format!("{path}?pretend=true"), Some(ADMIN_TOKEN), b"{}");
+        assert!(reply.status == 400 && reply.json()["detail"].to_string().contains("pretend"), "{method} {path}");
+    }
+}
