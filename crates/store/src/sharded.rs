@@ -7,7 +7,8 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use parking_lot::RwLock;
 
-const SHARDS: usize = 256;
+/// Each part doubles at 3,584 rows. With this many, a million rows stay just below that.
+const SHARDS: usize = 300;
 
 pub(crate) struct Shards<T> {
     parts: Box<[RwLock<T>; SHARDS]>,

@@ -117,6 +117,8 @@ impl<'a> Transaction<'a> {
         }
         self.session.run("COMMIT", [])?;
         *self.committed_sequences = self.sequences;
+        // After a large import, the index in memory grows into the room that this leaves.
+        drop(self.claimed);
         self.owners.publish();
         self.subscribers.publish();
         self.function_lists.publish();
