@@ -30,7 +30,7 @@ const SEGMENT_BITS: u32 = 11;
 
 /// SQLite needs a little free space even to read. The lock file holds this much, and gives it up for the start, so that
 /// a node on a full disk still starts and routes calls.
-const BALLAST: u64 = 1 << 20;
+const BALLAST: u64 = 256 << 10;
 
 #[derive(Debug, thiserror::Error)]
 pub enum OpenError {
