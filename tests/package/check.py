@@ -1,5 +1,6 @@
 """Takes the package from installation to purge. `run` starts this in its namespaces; the checks build on each other."""
 
+import gzip
 import os
 import re
 import shutil
@@ -65,6 +66,14 @@ def it_has_a_manual_completions_and_valid_examples() -> None:
     expect(run("bash", "-c", ". /usr/share/bash-completion/completions/ffnd && complete -p ffnd"), "_ffnd")
     for example in ("combined.toml", "ffn-beside-hlr.toml"):
         run("ffnd", "check", "--config", EXAMPLES / example)
+
+
+def it_passes_on_the_licences_of_its_crates() -> None:
+    with tempfile.TemporaryDirectory() as unpacked:
+        run("dpkg-deb", "--extract", PACKAGE, unpacked)
+        licences = gzip.decompress(Path(unpacked, "usr/share/doc/ffnd/crate-licences.gz").read_bytes()).decode()
+    expect(licences, "==== tokio v", "Tokio Contributors", "==== dcsctp v", "---- third_party/fiat/LICENSE")
+    assert "==== proptest v" not in licences, "a crate that only the tests use is listed"
 
 
 def systemd_accepts_the_unit_and_finds_it_confined() -> None:
@@ -196,6 +205,7 @@ CHECKS = [
     lintian_has_no_complaint,
     it_installs_with_its_user_and_is_not_enabled,
     it_has_a_manual_completions_and_valid_examples,
+    it_passes_on_the_licences_of_its_crates,
     systemd_accepts_the_unit_and_finds_it_confined,
     the_demo_runs_from_the_package,
     the_demo_runs_from_cargo_install,
