@@ -46,9 +46,13 @@ listen = "{api}"
 
 
 def free_address():
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        return f"127.0.0.1:{free.getsockname()[1]}"
+    """The socket stays bound, so that nothing else gets the port. It does not listen, so a process may."""
+    reserved = socket.socket()
+    reserved.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    reserved.bind(("127.0.0.1", 0))
+    port = reserved.getsockname()[1]
+    reserved.detach()
+    return f"127.0.0.1:{port}"
 
 
 class Network:

@@ -2,14 +2,14 @@
 
 use std::fmt::Display;
 use std::fs::{self, File};
-use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, io};
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::TcpStream;
+use tokio::net::{TcpSocket, TcpStream};
 
 use super::railway::{Railway, Subscriber, TOKEN_FILE, subscriber_table};
 use crate::Error;
@@ -28,14 +28,14 @@ pub(super) struct Node {
     railway: &'static Railway,
     folder: PathBuf,
     api: SocketAddr,
+    _api_reservation: TcpSocket,
     process: Option<Child>,
 }
 
 impl Node {
     pub(super) fn start(root: &Path, railway: &'static Railway, stp: SocketAddr) -> Result<Self, Error> {
-        let api = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).and_then(|free| free.local_addr());
-        let api = api.map_err(Error::io("find a free port"))?;
-        let mut node = Self { railway, folder: root.join(railway.code), api, process: None };
+        let (api, _api_reservation) = reserve_port().map_err(Error::io("find a free port"))?;
+        let mut node = Self { railway, folder: root.join(railway.code), api, _api_reservation, process: None };
         fs::create_dir_all(&node.folder).map_err(Error::io("make a node's folder"))?;
         node.write(CONFIG, &railway.node_config(stp, api))?;
         node.spawn().map(|()| node)
@@ -117,6 +117,14 @@ impl Drop for Node {
     }
 }
 
+/// While the socket lives, Linux hands its port to nobody else, yet lets a node that names the port listen on it.
+fn reserve_port() -> io::Result<(SocketAddr, TcpSocket)> {
+    let socket = TcpSocket::new_v4()?;
+    socket.set_reuseaddr(true)?;
+    socket.bind((Ipv4Addr::LOCALHOST, 0).into())?;
+    Ok((socket.local_addr()?, socket))
+}
+
 pub(super) fn show_log(root: &Path, railway: &Railway) {
     if let Ok(log) = fs::read(root.join(railway.code).join(LOG)) {
         remark(format_args!("\nThe log of the node of {}:\n{}", railway.name, String::from_utf8_lossy(&log)));
@@ -133,4 +141,23 @@ pub(super) fn bind_to_parent() -> Result<(), Error> {
         return Err(Error::Failed(format!("{PARENT_VARIABLE} names a demo that has ended")));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+    use std::net::TcpListener;
+
+    use super::reserve_port;
+
+    #[test]
+    fn a_reserved_port_is_handed_out_once_and_can_be_listened_on_again_and_again() {
+        // Of this many ports that were each given back at once, some would be the same.
+        let reserved: Vec<_> = (0..500).map(|_| reserve_port().unwrap()).collect();
+        let addresses: HashSet<_> = reserved.iter().map(|(address, _)| *address).collect();
+        assert_eq!(addresses.len(), reserved.len());
+        for _ in 0..2 {
+            assert_eq!(TcpListener::bind(reserved[0].0).unwrap().local_addr().unwrap(), reserved[0].0);
+        }
+    }
 }
