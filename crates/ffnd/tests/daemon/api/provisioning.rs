@@ -24,7 +24,13 @@ fn removal_notifies_unless_told_not_to() {
     node.api("DELETE", "numbers/04921234507?notify=false", "");
     assert_eq!(node.api("DELETE", "numbers?msisdn=4918358000001", "").json()["items"].as_array().unwrap().len(), 2);
     assert_eq!(node.listed("notifications", "functional_number"), ["04921234508", FN]);
-    assert_eq!(stp.opened().text(), "##214*04921234508*88**#");
+    let mut told = [(); 2].map(|()| {
+        let notify = stp.opened();
+        stp.close(&notify, vlr(), &result(None));
+        notify.text()
+    });
+    told.sort();
+    assert_eq!(told, ["##214*04921234501*88**#", "##214*04921234508*88**#"]);
 }
 
 #[test]
