@@ -32,10 +32,11 @@ IN_FLIGHT = 4096
 MAX_QUEUED = 16_384
 # Each leaves a history record, and these fill SQLite's page cache before memory is watched.
 MEASURED = 200_000
-FLOOD_SECONDS, DEAF_SECONDS = 10.0, 4.0
+FLOOD_SECONDS, DEAF_SECONDS = 30.0, 6.0
 OVERLOAD, ATTEMPTS = 4, 3
 MAX_DEAF_CALLS = 2_000_000
-# "Flat": what the second half of a flood may add to the first half's peak, in MiB.
+# "Flat": what a third of a flood may add to the peak of the third before, in MiB.
+# A leak exceeds it twice. Once is allowed, for a single step whose time depends on the machine.
 MAX_CREEP = 4.0
 # What a flood may add in all. The node's queues and tables fill, and no more.
 MAX_GROWTH = 96.0
@@ -70,19 +71,17 @@ class Bench:
             finally:
                 done.set()
         samples = sampling.result()
-        half = len(samples.resident) // 2
-        require(half >= 5, f"only {len(samples.call_seconds)} calls were routed")
-        early, late = max(samples.resident[:half]), max(samples.resident[half:])
-        note(
-            f"resident memory: {before:.1f} MiB before, at most {early:.1f} in the"
-            f" first half and {late:.1f} in the second"
-        )
+        third = len(samples.resident) // 3
+        require(third >= 5, f"only {len(samples.call_seconds)} calls were routed")
+        early, middle = max(samples.resident[:third]), max(samples.resident[third : 2 * third])
+        late = max(samples.resident[2 * third :])
+        note(f"resident memory: {before:.1f} MiB before, then at most {early:.1f}, {middle:.1f} and {late:.1f}")
         slowest = max(samples.call_seconds)
         note(
             f"{len(samples.call_seconds)} calls on another link were all routed, the slowest in {1000 * slowest:.0f} ms"
         )
-        require(late - early <= MAX_CREEP, "memory keeps growing")
-        require(max(early, late) - before <= MAX_GROWTH, "memory grew too far")
+        require(min(middle - early, late - middle) <= MAX_CREEP, "memory keeps growing")
+        require(max(samples.resident) - before <= MAX_GROWTH, "memory grew too far")
         require(slowest <= PROMPT, "a call waited too long")
 
     def _sample(self, done: Event) -> Samples:
