@@ -11,9 +11,24 @@ use std::time::Duration;
 
 use ffn_transport::{Association, Carrier, Error, Inbox, Kind, Listener, Options, Outbox, Timers, connect};
 
-/// Declares a test for each named scenario.
+/// Declares a test for each scenario that all carriers share, and for each further one that is named.
 macro_rules! test_scenarios {
-    ($kind:expr, $carrier:expr, #[$mark:meta], [$($name:ident),* $(,)?]) => {$(
+    ($kind:expr, $carrier:expr, #[$mark:meta], [$($further:ident),* $(,)?]) => {
+        common::test_scenarios!(@each $kind, $carrier, #[$mark], [
+            messages_keep_their_order_on_each_stream,
+            long_messages_arrive_whole,
+            a_peer_that_does_not_read_holds_the_sender_back_and_loses_nothing,
+            shutdown_delivers_everything_and_then_closes,
+            the_peer_learns_of_a_drop_after_what_was_sent,
+            a_blocked_sender_learns_of_a_drop,
+            a_listener_serves_several_peers_and_they_outlive_it,
+            an_unlisted_peer_is_refused,
+            one_local_port_serves_two_links_and_is_free_again_at_once,
+            a_port_in_use_is_named,
+            $($further,)*
+        ]);
+    };
+    (@each $kind:expr, $carrier:expr, #[$mark:meta], [$($name:ident,)*]) => {$(
         #[test]
         #[$mark]
         fn $name() {
