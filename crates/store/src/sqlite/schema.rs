@@ -18,13 +18,14 @@ pub(super) fn version(connection: &Connection) -> rusqlite::Result<Option<u32>> 
 }
 
 /// Sets the connection up for durable commits, and brings the schema from `version` to the present one.
+/// The page cache is small because SQLite walks through all of it at each commit that has split a page.
 pub(super) fn prepare(connection: &mut Connection, version: u32) -> rusqlite::Result<()> {
     connection.execute_batch(
         "PRAGMA journal_mode = WAL;
          PRAGMA synchronous = FULL;
          PRAGMA fullfsync = ON;
          PRAGMA journal_size_limit = 33554432;
-         PRAGMA cache_size = -16384;",
+         PRAGMA cache_size = -2048;",
     )?;
     if version == SCHEMA_VERSION {
         return Ok(());
