@@ -14,6 +14,7 @@ pub struct Tag(u32);
 impl Tag {
     pub const BOOLEAN: Self = Self::universal(asn1_rs::Tag::Boolean);
     pub const INTEGER: Self = Self::universal(asn1_rs::Tag::Integer);
+    pub const BIT_STRING: Self = Self::universal(asn1_rs::Tag::BitString);
     pub const OCTET_STRING: Self = Self::universal(asn1_rs::Tag::OctetString);
     pub const NULL: Self = Self::universal(asn1_rs::Tag::Null);
     pub const OBJECT_ID: Self = Self::universal(asn1_rs::Tag::Oid);

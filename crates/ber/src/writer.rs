@@ -17,6 +17,14 @@ pub trait Writer {
     /// An INTEGER or ENUMERATED value.
     fn put_integer(&mut self, tag: Tag, value: impl Into<i64>);
 
+    /// An optional NULL.
+    #[inline]
+    fn put_flag(&mut self, tag: Tag, is_set: bool) {
+        if is_set {
+            self.put_primitive(tag, &[]);
+        }
+    }
+
     #[inline]
     fn put_object_id(&mut self, value: &ObjectId) {
         self.put_primitive(Tag::OBJECT_ID, value.contents());

@@ -102,3 +102,8 @@ impl fmt::Display for AddressString {
 pub(crate) fn read_imsi(element: &Element<'_>) -> Result<Digits, Error> {
     Ok(Digits::from_tbcd(&element.octets()?)?)
 }
+
+#[inline]
+pub(crate) fn write_imsi(out: &mut Vec<u8>, tag: Tag, imsi: Digits) {
+    out.put_primitive(tag, &imsi.to_tbcd());
+}

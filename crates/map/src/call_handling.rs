@@ -5,14 +5,14 @@
 use ffn_ber::{Element, Reader, Tag, Writer, wire_enum};
 use ffn_digits::Digits;
 
-use crate::address::read_imsi;
+use crate::address::{read_imsi, write_imsi};
+use crate::fields::{VERSION_3, enter_any_version};
 use crate::{AddressString, Error};
 
 const MSISDN: Tag = Tag::context(0);
 const INTERROGATION_TYPE: Tag = Tag::context(3);
 const GATEWAY: Tag = Tag::context(6);
 
-const RESULT_V3: Tag = Tag::context(3);
 const IMSI_V3: Tag = Tag::context(9);
 const FORWARDED_TO: Tag = Tag::context(5);
 const FORWARDING_OPTIONS: Tag = Tag::context(6);
@@ -103,11 +103,8 @@ impl ForwardingOptions {
 impl SendRoutingInfoRes {
     /// A result that names no number, such as one with camelRoutingInfo, is an error.
     pub fn decode(parameter: &[u8]) -> Result<Self, Error> {
-        let mut result = Reader::new(parameter);
-        let (mut fields, imsi) = match result.optional(RESULT_V3)? {
-            Some(fields) => (fields.children()?, IMSI_V3),
-            None => (result.enter(Tag::SEQUENCE)?, Tag::OCTET_STRING),
-        };
+        let (mut fields, is_version_3) = enter_any_version(parameter)?;
+        let imsi = if is_version_3 { IMSI_V3 } else { Tag::OCTET_STRING };
         let imsi = read_imsi(&fields.optional(imsi)?.ok_or(Error::Missing("imsi"))?)?;
         for field in fields {
             let field = field?;
@@ -123,9 +120,9 @@ impl SendRoutingInfoRes {
 
     #[inline]
     pub fn write(&self, out: &mut Vec<u8>, version: u8) {
-        let (result, imsi) = if version >= 3 { (RESULT_V3, IMSI_V3) } else { (Tag::SEQUENCE, Tag::OCTET_STRING) };
+        let (result, imsi) = if version >= 3 { (VERSION_3, IMSI_V3) } else { (Tag::SEQUENCE, Tag::OCTET_STRING) };
         out.put_constructed(result, |out| {
-            out.put_primitive(imsi, &self.imsi.to_tbcd());
+            write_imsi(out, imsi, self.imsi);
             self.routing.write(out);
         });
     }

@@ -16,11 +16,17 @@
 //! ```
 
 mod address;
+pub mod authentication;
 pub mod call_handling;
 mod codes;
 mod context;
 pub mod dialogue;
 pub mod errors;
+mod fields;
+pub mod location;
+pub mod roaming_number;
+pub mod short_message;
+pub mod subscriber_data;
 pub mod ussd;
 
 pub use address::{AddressString, Nature, Plan};

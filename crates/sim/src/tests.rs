@@ -81,7 +81,9 @@ async fn call(switch: &Switch, title: &str) -> Result<Routed, Fault> {
 async fn notify(node: &Stack, imsi: &str) -> (Dialogue, Result<Vec<u8>, Fault>) {
     let open = Open { destination: Some(AddressString::imsi(digits(imsi))), origination: None };
     let opening = ffn_map::dialogue::DialoguePdu::Open(open).to_user_information();
-    let mut dialogue = node.open(6, node.address(digits(SWITCH), 7), ussd::CONTEXT.name_in_begin(), opening).unwrap();
+    let mut dialogue = node
+        .open(6, node.address(digits(SWITCH), 7), ussd::CONTEXT.name_in_begin(), opening, ffn_stack::Urgency::Ordinary)
+        .unwrap();
     let argument = UssdArg::new(UssdString::from_text("##214*04921234501*88**#").unwrap());
     let id = dialogue.invoke(Operation::UnstructuredSsNotify, LIMIT, |out| argument.write(out)).unwrap();
     let outcome = dialogue.outcome_of(id).await.map_err(Fault::from);

@@ -50,6 +50,7 @@ impl Stack {
         called: Address,
         context: Option<ContextName>,
         user_information: Vec<u8>,
+        urgency: Urgency,
     ) -> Result<Dialogue, Failure> {
         let path = Path {
             peer: called.into(),
@@ -59,8 +60,7 @@ impl Stack {
             routing_context: None,
             channel: Weak::new(),
         };
-        let (id, slot) =
-            self.insert(path, Urgency::Ordinary, |dialogues, slot| dialogues.open(context, slot, Instant::now()))?;
+        let (id, slot) = self.insert(path, urgency, |dialogues, slot| dialogues.open(context, slot, Instant::now()))?;
         slot.proposed.set(context);
         Ok(Dialogue::new(self.clone(), id, slot, user_information))
     }
@@ -107,6 +107,17 @@ impl Dialogue {
         let mut component = Vec::new();
         ffn_tcap::write_invoke(&mut component, id, operation, parameter);
         self.send(&component).map(|()| id)
+    }
+
+    /// Invokes an operation, and waits for its outcome.
+    pub async fn ask(
+        &mut self,
+        operation: impl Into<Code>,
+        timeout: Duration,
+        parameter: impl FnOnce(&mut Vec<u8>),
+    ) -> Result<Vec<u8>, Failure> {
+        let id = self.invoke(operation, timeout, parameter)?;
+        self.outcome_of(id).await
     }
 
     /// Waits for the outcome of an invocation. Operations that the peer invokes meanwhile are rejected.

@@ -8,7 +8,7 @@ use ffn_sccp::Address;
 use ffn_tcap::{AbortCause, ProviderAbort};
 
 use crate::route::Purpose;
-use crate::{Failure, Stack};
+use crate::{Dialogue, Failure, Stack, Urgency};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Request {
@@ -36,36 +36,53 @@ impl Stack {
     /// Asks, waits and closes the dialogue. A refused version is tried again only with a lower one.
     /// `argument` appends the argument in the version that it is given.
     pub async fn request(&self, request: Request, argument: impl Fn(&mut Vec<u8>, u8)) -> Result<Answer, Failure> {
+        self.converse(request, async |dialogue, version| {
+            let parameter = dialogue.ask(request.operation, request.timeout, |out| argument(out, version)).await?;
+            Ok(Answer { version, parameter })
+        })
+        .await
+    }
+
+    /// As [`Self::request`], but `talk` invokes the operations, in the version that it is given.
+    pub async fn converse<T>(
+        &self,
+        request: Request,
+        talk: impl AsyncFn(&mut Dialogue, u8) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         let mut context = request.context;
         loop {
-            let failure = match self.attempt(&request, context, &argument).await {
-                Ok(parameter) => return Ok(Answer { version: context.version, parameter }),
-                Err(failure) => failure,
-            };
+            let mut dialogue = self.open_for(&request, context)?;
+            let outcome = talk(&mut dialogue, context.version).await;
+            if !matches!(outcome, Err(Failure::Timeout)) {
+                dialogue.end(&[]);
+            }
+            let Err(failure) = outcome else { return outcome };
             context =
                 fall_back(context, &failure).filter(|lower| lower.version >= request.lowest_version).ok_or(failure)?;
         }
     }
 
-    async fn attempt(
-        &self,
-        request: &Request,
-        context: ApplicationContext,
-        argument: &impl Fn(&mut Vec<u8>, u8),
-    ) -> Result<Vec<u8>, Failure> {
+    fn open_for(&self, request: &Request, context: ApplicationContext) -> Result<Dialogue, Failure> {
         let has_references = request.open != Open::default();
         let opening = if has_references { DialoguePdu::Open(request.open).to_user_information() } else { Vec::new() };
-        let mut dialogue = self.open(request.local_ssn, request.called, context.name_in_begin(), opening)?;
-        // Nobody is waiting for a notification, and its sender repeats it.
-        if request.operation == Operation::UnstructuredSsNotify {
-            dialogue.opening = Purpose::Deferrable;
-        }
-        let id = dialogue.invoke(request.operation, request.timeout, |out| argument(out, context.version))?;
-        let outcome = dialogue.outcome_of(id).await;
-        if outcome != Err(Failure::Timeout) {
-            dialogue.end(&[]);
-        }
-        outcome
+        let (urgency, purpose) = importance(request.operation);
+        let mut dialogue = self.open(request.local_ssn, request.called, context.name_in_begin(), opening, urgency)?;
+        dialogue.opening = purpose;
+        Ok(dialogue)
+    }
+}
+
+fn importance(operation: Operation) -> (Urgency, Purpose) {
+    match operation {
+        Operation::ProvideRoamingNumber => (Urgency::Call, Purpose::NewDialogue),
+        // Nobody is waiting for these, and their sender repeats them.
+        Operation::UnstructuredSsNotify
+        | Operation::CancelLocation
+        | Operation::InsertSubscriberData
+        | Operation::DeleteSubscriberData
+        | Operation::AlertServiceCentre
+        | Operation::Reset => (Urgency::Ordinary, Purpose::Deferrable),
+        _ => (Urgency::Ordinary, Purpose::NewDialogue),
     }
 }
 
