@@ -40,10 +40,10 @@ pub(crate) struct Options {
 
 /// Export a table
 ///
-/// Subscribers and numbers import again unchanged. The filters are for the history, of which one export holds at most
+/// All but the history import again unchanged. No export holds keys. The filters are for the history, of which one export holds at most
 /// a million events.
 #[utoipa::path(get, path = "/api/v1/export/{kind}", tag = "tables",
-    params(("kind" = String, Path, description = "`subscribers`, `numbers` or `history`"), Options, Filter),
+    params(("kind" = String, Path, description = "`subscribers`, `numbers`, `profiles` or `history`"), Options, Filter),
     responses((status = 200, description = "The file", content(
         ("text/csv"), ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
 pub(crate) async fn export(
@@ -65,6 +65,7 @@ pub(crate) async fn export(
         match kind {
             Some(Kind::Subscribers) => subscribers(&store, format),
             Some(Kind::Numbers) => numbers(&store, format),
+            Some(Kind::Profiles) => Ok(ffn_tables::write_profiles(format, &store.memory().profiles())?),
             None => history(&store, format, &query),
         }
     });
@@ -77,7 +78,10 @@ pub(crate) async fn export(
 }
 
 fn subscribers(store: &Store, format: Format) -> Result<Vec<u8>, Problem> {
-    Ok(ffn_tables::write_subscribers(format, store.reader()?.profiles("", None, usize::MAX)?.into_iter())?)
+    Ok(ffn_tables::write_subscribers(
+        format,
+        store.reader()?.subscribers("", None, usize::MAX)?.into_iter().map(|it| it.entry),
+    )?)
 }
 
 fn numbers(store: &Store, format: Format) -> Result<Vec<u8>, Problem> {

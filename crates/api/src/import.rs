@@ -8,7 +8,7 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use ffn_eirene::provision::{self, Decision, RowObjection, Summary};
 use ffn_eirene::{Actor, Ledger, Msisdn};
-use ffn_tables::limits::MAX_FILE_BYTES;
+use ffn_tables::limits::{MAX_FILE_BYTES, MAX_PROBLEMS};
 use ffn_tables::{Kind, Table};
 use futures_util::StreamExt;
 use serde::{Deserialize, Serialize};
@@ -17,7 +17,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::access::Caller;
 use crate::extract::{Path, Query};
-use crate::{Api, Problem, Role, blocking};
+use crate::{Api, Problem, Role, blocking, profiles};
 
 /// A client that stalls must not keep its turn for ever.
 const UPLOAD_TIME: Duration = Duration::from_secs(600);
@@ -47,9 +47,9 @@ pub struct Imported {
 
 /// Import a table, all or nothing
 ///
-/// Subscribers need the role admin, numbers the role operator.
+/// Subscribers and profiles need the role admin, numbers the role operator.
 #[utoipa::path(post, path = "/api/v1/import/{kind}", tag = "tables",
-    params(("kind" = String, Path, description = "`subscribers` or `numbers`"), Options),
+    params(("kind" = String, Path, description = "`subscribers`, `numbers` or `profiles`"), Options),
     request_body(description = "A CSV or xlsx file", content_type = "application/octet-stream"),
     responses((status = 200, description = "What it did", body = Imported)))]
 pub(crate) async fn import(
@@ -60,7 +60,7 @@ pub(crate) async fn import(
     body: Body,
 ) -> Result<Json<Imported>, Problem> {
     let kind: Kind = kind.parse().map_err(Problem::not_found)?;
-    let actor = caller.needs(if kind == Kind::Subscribers { Role::Admin } else { Role::Operator })?;
+    let actor = caller.needs(if kind == Kind::Numbers { Role::Operator } else { Role::Admin })?;
     let turn = api.table_turn().await?;
     let file = read_file(body).await?;
     // A task of its own, so that the turn lasts as long as the work even if the client leaves.
@@ -69,7 +69,9 @@ pub(crate) async fn import(
         let job = Job { api, actor, kind, dry_run };
         match kind {
             Kind::Subscribers => {
-                let table = blocking(move || ffn_tables::read_subscribers(&file)).await??;
+                let sealer = settings.clone();
+                let read = move || ffn_tables::read_subscribers(&file, &|imsi, keys| sealer.seal_keys(imsi, keys));
+                let table = blocking(read).await??;
                 let networks = &settings.rules.networks;
                 let is_abroad = |number: Msisdn| {
                     networks.of_digits(number.digits()).is_none_or(|it| it.code != networks.home().code)
@@ -82,6 +84,15 @@ pub(crate) async fn import(
                         return Ok(Err(objection));
                     }
                     provision::import_subscribers(ledger, &settings.rules, rows)
+                })
+                .await
+            }
+            Kind::Profiles => {
+                let table = blocking(move || ffn_tables::read_profiles(&file)).await??;
+                let warnings = table.rows.iter().flat_map(|row| profiles::warnings(row, &settings.rules.networks));
+                let warnings = warnings.take(MAX_PROBLEMS).collect();
+                job.store(table, warnings, move |ledger, rows| {
+                    provision::import_profiles(ledger, &settings.rules, rows)
                 })
                 .await
             }

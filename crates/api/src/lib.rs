@@ -6,6 +6,7 @@ mod access;
 mod backup;
 mod barred;
 mod console;
+mod errands;
 mod export;
 mod extract;
 mod function_lists;
@@ -19,6 +20,7 @@ mod numbers;
 mod openapi;
 mod page;
 mod problem;
+mod profiles;
 mod server;
 mod status;
 mod subscribers;
@@ -39,6 +41,7 @@ use utoipa_axum::routes;
 
 pub use access::{Role, User};
 pub use barred::BarredRange;
+pub use errands::{PendingErrand, Vlrs};
 pub use function_lists::{FunctionList, NewFunctionList};
 pub use history::{Event, Holder};
 pub use import::Imported;
@@ -47,9 +50,10 @@ pub use notifications::PendingNotification;
 pub use numbers::{NewHolder, Number, Removed};
 pub use page::Page;
 pub use problem::Problem;
+pub use profiles::{Profile, ProfileFields};
 pub use server::{Server, Tls, cryptography};
 pub use status::{Link, Status};
-pub use subscribers::{Subscriber, Subscription};
+pub use subscribers::{Attachment, Subscriber, Subscription};
 
 /// Searches that run at once. Others wait.
 const MAX_SEARCHES: usize = 4;
@@ -64,6 +68,8 @@ pub struct Parts {
     pub users: watch::Receiver<Vec<User>>,
     /// Why the latest reload was refused, if it was.
     pub reload_error: watch::Receiver<Option<String>>,
+    /// What was wrong with the key file at the start or the latest reload.
+    pub key_alarm: watch::Receiver<Option<String>>,
 }
 
 struct Shared {
@@ -127,6 +133,12 @@ fn router(api: Api) -> Router {
         .routes(routes!(status::links))
         .routes(routes!(subscribers::list))
         .routes(routes!(subscribers::get, subscribers::put, subscribers::delete))
+        .routes(routes!(subscribers::delete_keys))
+        .routes(routes!(subscribers::delete_location))
+        .routes(routes!(profiles::list))
+        .routes(routes!(profiles::get, profiles::put, profiles::delete))
+        .routes(routes!(errands::list))
+        .routes(routes!(errands::reset))
         .routes(routes!(numbers::list, numbers::delete_all))
         .routes(routes!(numbers::get, numbers::put, numbers::delete))
         .routes(routes!(history::holder))

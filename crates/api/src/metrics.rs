@@ -57,6 +57,14 @@ impl Scrape {
         )?;
         let was_refused = shared.parts.reload_error.borrow().is_some();
         single(encoder, "ffnd_reload_refused", Gauge, "1 if the latest reload was refused.", was_refused.into())?;
+        let keys_fail = shared.parts.key_alarm.borrow().is_some();
+        single(
+            encoder,
+            "ffnd_key_alarm",
+            Gauge,
+            "1 if the key file does not open every card's keys.",
+            keys_fail.into(),
+        )?;
         single(encoder, "ffnd_ready", Gauge, "1 while a link is active.", monitor.is_active().into())?;
         single(encoder, "ffnd_open_dialogues", Gauge, "Dialogues that are waiting.", monitor.open_dialogues() as u64)?;
         let faults = monitor.complaints().map(|(kind, count)| (vec![("kind", <&str>::from(kind).to_owned())], count));
@@ -114,6 +122,12 @@ impl Scrape {
                 Gauge,
                 "Notifications not yet acknowledged.",
                 memory.notification_count() as u64,
+            ),
+            (
+                "ffnd_pending_errands",
+                Gauge,
+                "What VLRs and SMS centres are still to be told.",
+                memory.errand_count() as u64,
             ),
             ("ffnd_store_writable", Gauge, "0 if the latest commit failed.", health.fault.is_none().into()),
             ("ffnd_store_queued_changes", Gauge, "Changes that wait for the disk.", health.queued as u64),

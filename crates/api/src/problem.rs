@@ -78,14 +78,19 @@ impl From<StoreFault> for Problem {
 impl From<Objection> for Problem {
     fn from(objection: Objection) -> Self {
         let (status, needs_confirmation) = match objection {
-            Objection::NotHeld(_) | Objection::UnknownSubscriber(_) => (StatusCode::NOT_FOUND, false),
+            Objection::NotHeld(_)
+            | Objection::UnknownSubscriber(_)
+            | Objection::UnknownProfile(_)
+            | Objection::NotAttached(_) => (StatusCode::NOT_FOUND, false),
             Objection::ClassesLeftOut(_) | Objection::ShortCode(_) | Objection::Repeated | Objection::TooMany(_) => {
                 (StatusCode::UNPROCESSABLE_ENTITY, false)
             }
             Objection::EngineUnconfirmed(_) | Objection::RemovalUnconfirmed(_) => (StatusCode::CONFLICT, true),
-            Objection::HeldByAnother(..) | Objection::Barred(_) | Objection::NumberInUse(..) => {
-                (StatusCode::CONFLICT, false)
-            }
+            Objection::HeldByAnother(..)
+            | Objection::Barred(_)
+            | Objection::NumberInUse(..)
+            | Objection::ProfileInUse(..)
+            | Objection::DefaultProfile => (StatusCode::CONFLICT, false),
         };
         Self { needs_confirmation, ..Self::new(status, objection) }
     }

@@ -33,6 +33,8 @@ pub struct Status {
     pub user_role: String,
     /// Why the latest reload was refused, so that the file is not what runs. Null if it was taken.
     pub reload_error: Option<String>,
+    /// Why some or all cards cannot be authenticated, as of the start or the latest reload.
+    pub key_alarm: Option<String>,
     pub links: Vec<Link>,
     pub store: StoreStatus,
     pub open_dialogues: usize,
@@ -49,6 +51,7 @@ pub struct StoreStatus {
     pub subscribers: usize,
     pub registrations: usize,
     pub pending_notifications: usize,
+    pub pending_errands: usize,
     /// Changes that wait for the disk.
     pub queued: usize,
     pub bytes: u64,
@@ -122,12 +125,14 @@ pub(crate) async fn status(State(api): State<Api>, caller: Caller, _: NoQuery) -
         user: caller.name.to_string(),
         user_role: caller.role.to_string(),
         reload_error: parts.reload_error.borrow().clone(),
+        key_alarm: parts.key_alarm.borrow().clone(),
         links: parts.monitor.links().into_iter().map(Link::from).collect(),
         store: StoreStatus {
             fault: health.fault.map(|fault| fault.to_string()),
             subscribers: memory.subscriber_count(),
             registrations: memory.registration_count(),
             pending_notifications: memory.notification_count(),
+            pending_errands: memory.errand_count(),
             queued: health.queued,
             bytes: space.used,
             free_bytes: space.free,

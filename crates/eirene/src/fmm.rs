@@ -90,10 +90,10 @@ impl Relay {
     }
 }
 
-/// Remembers the VLR through which a subscriber was heard, so that notifications find it.
+/// Remembers the VLR through which a subscriber was heard, so that notifications find it. A location update counts more.
 pub fn locate(ledger: &mut dyn Ledger, imsi: Imsi, vlr: Location) -> Result<(), StoreFault> {
     let Some(subscriber) = ledger.subscriber(imsi)? else { return Ok(()) };
-    if !ledger.put_location(imsi, vlr)? {
+    if ledger.home_record(imsi)?.attachment.is_some() || !ledger.put_location(imsi, vlr)? {
         return Ok(());
     }
     ledger.record(Record { msisdn: Some(subscriber.msisdn), imsi: Some(imsi), ..Record::new(Action::Located) })

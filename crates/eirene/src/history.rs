@@ -11,6 +11,11 @@ use crate::{FunctionalNumber, Imsi, Location, Msisdn, Refusal, Registration};
 pub struct Moment(pub i64);
 
 impl Moment {
+    /// Zero if the clock has been set back.
+    pub fn since(self, earlier: Self) -> Duration {
+        Duration::from_millis(self.0.saturating_sub(earlier.0).try_into().unwrap_or(0))
+    }
+
     pub fn before(self, span: Duration) -> Self {
         Self(self.0.saturating_sub(span.as_millis().try_into().unwrap_or(i64::MAX)))
     }
@@ -57,6 +62,17 @@ pub enum Action {
     SubscriberWithdrawn,
     /// Heard through another VLR than before.
     Located,
+    /// A location update that changed something.
+    Attached,
+    /// The VLR has deleted its record of the mobile.
+    Purged,
+    LocationCancelled,
+    /// The card was ahead of the register in its sequence numbers.
+    Resynchronised,
+    ErrandDone,
+    ErrandAbandoned,
+    ProfileSet,
+    ProfileRemoved,
     RangeBarred,
     RangeUnbarred,
     FunctionListSet,

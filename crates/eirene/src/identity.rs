@@ -94,7 +94,7 @@ impl Imsi {
 }
 
 /// A node of a network, such as the VLR that serves a mobile.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Location {
     Title(Digits),
     /// A node that gives no global title.

@@ -1,7 +1,9 @@
 //! What the rules need from a store.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
+use crate::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName, SealedKeys};
 use crate::{
     CallType, FunctionCode, FunctionalNumber, Imsi, Location, Moment, Msisdn, Notification, NumberRange, Record, Root,
     Subscriber,
@@ -56,7 +58,7 @@ pub trait Directory {
 }
 
 /// One transaction: it sees its own changes, and nobody else does before they are on stable storage.
-pub trait Ledger {
+pub trait Ledger: HomeLedger {
     fn now(&self) -> Moment;
     fn record(&mut self, record: Record) -> Result<(), StoreFault>;
 
@@ -93,4 +95,31 @@ pub trait Ledger {
     fn is_barred(&mut self, number: FunctionalNumber) -> Result<bool, StoreFault> {
         Ok(self.barred_ranges()?.iter().any(|range| range.contains(number)))
     }
+}
+
+/// The part of a [`Ledger`] that only the home location register needs.
+pub trait HomeLedger {
+    /// The default profile always exists.
+    fn profile(&mut self, name: ProfileName) -> Result<Option<Arc<Profile>>, StoreFault>;
+    fn profile_count(&mut self) -> Result<usize, StoreFault>;
+    fn set_profile(&mut self, name: ProfileName, profile: Option<Arc<Profile>>) -> Result<(), StoreFault>;
+
+    fn home_record(&mut self, imsi: Imsi) -> Result<HomeRecord, StoreFault>;
+    /// Does nothing for an IMSI that is not provisioned.
+    fn put_home_record(&mut self, record: HomeRecord) -> Result<(), StoreFault>;
+    /// Leaves out those that are as [`HomeRecord::new`] makes them.
+    fn for_each_home_record(&mut self, visit: &mut dyn FnMut(HomeRecord)) -> Result<(), StoreFault>;
+
+    fn keys(&mut self, imsi: Imsi) -> Result<Option<SealedKeys>, StoreFault>;
+    /// Returns whether anything changed.
+    fn set_keys(&mut self, imsi: Imsi, keys: Option<&SealedKeys>) -> Result<bool, StoreFault>;
+    /// The first of `count` counters for sequence numbers, above `above` and above all that this card was ever given.
+    fn take_counters(&mut self, imsi: Imsi, count: u8, above: u64) -> Result<u64, StoreFault>;
+
+    /// Higher than that of any stored errand.
+    fn next_sequence(&mut self) -> i64;
+    fn errand(&mut self, key: ErrandKey) -> Result<Option<Errand>, StoreFault>;
+    /// Replaces the one with the same key. Returns false if too many are pending.
+    fn put_errand(&mut self, errand: Errand) -> Result<bool, StoreFault>;
+    fn remove_errand(&mut self, key: ErrandKey) -> Result<(), StoreFault>;
 }

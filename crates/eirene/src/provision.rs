@@ -1,14 +1,19 @@
 //! What an operator can change. Each function checks first and changes afterwards, so a refusal leaves no trace.
 
 mod numbers;
+mod profiles;
 mod subscribers;
 
 pub use numbers::{
     MAX_BARRED_RANGES, MAX_FUNCTION_LIST, assign, bar, expire, import_numbers, is_expired, remove, remove_all,
     set_function_list, unbar,
 };
-pub use subscribers::{Profile, check_no_class_is_in_use, import_subscribers, withdraw};
+pub use profiles::{MAX_PROFILES, import_profiles, remove_profile};
+pub use subscribers::{
+    SubscriberEntry, cancel_location, check_no_class_is_in_use, import_subscribers, remove_keys, withdraw,
+};
 
+use crate::hlr::ProfileName;
 use crate::{
     Action, CallType, FunctionalNumber, Imsi, Ledger, Msisdn, Record, Registration, Release, StoreFault, notification,
 };
@@ -35,6 +40,14 @@ pub enum Objection {
     NumberInUse(Msisdn, Imsi),
     #[error("the table lacks this column, so the subscriber would lose its classes and with them {0}: add the column")]
     ClassesLeftOut(FunctionalNumber),
+    #[error("subscriber {0} is attached nowhere")]
+    NotAttached(Imsi),
+    #[error("there is no profile {0}")]
+    UnknownProfile(ProfileName),
+    #[error("{1} subscribers have the profile {0}: give them another first")]
+    ProfileInUse(ProfileName, usize),
+    #[error("the default profile can be changed, but not removed")]
+    DefaultProfile,
     #[error("an earlier row has the same key and other values")]
     Repeated,
     #[error("there may be at most {0}")]

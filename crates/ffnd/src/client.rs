@@ -1,11 +1,13 @@
 //! The operator's verbs. Each calls the API of a running node.
 
 mod connection;
+mod errands;
 mod files;
 mod history;
 mod lists;
 mod numbers;
 mod output;
+mod profiles;
 mod route;
 mod status;
 mod subscribers;
@@ -26,19 +28,25 @@ pub(crate) enum Verb {
     Number(Group<numbers::Verb>),
     /// Show, set and withdraw subscribers
     Subscriber(Group<subscribers::Verb>),
+    /// Show, set and remove subscriber profiles
+    Profile(Group<profiles::Verb>),
     /// Search the changes and refusals, or follow them live
     History(Aimed<history::Search>),
     /// Follow the signalling of one functional number, MSISDN or IMSI
     Trace(Aimed<trace::Trace>),
     /// List the notifications that mobiles have not acknowledged yet
     Notifications(Aimed<output::Limit>),
+    /// List what the HLR still has to tell VLRs and SMS centres
+    Errands(Aimed<output::Limit>),
+    /// Have the VLRs report their mobiles again, after locations have been lost
+    Reset(Aimed<errands::Reset>),
     /// Bar ranges of functional numbers
     Barred(Group<lists::Barred>),
     /// Set the functions that a bulk registration gives a train
     FunctionList(Group<lists::FunctionLists>),
     /// Import a CSV or xlsx table into the running node, all or nothing
     Import(Aimed<files::Import>),
-    /// Export subscribers, numbers or the history as CSV or xlsx
+    /// Export a table or the history as CSV or xlsx
     Export(Aimed<files::Export>),
     /// Copy the store of the running node into a file
     Backup(Aimed<files::Backup>),
@@ -70,6 +78,9 @@ impl Verb {
             Self::History(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Trace(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Notifications(Aimed { arguments, target }) => lists::notifications(&target.connect()?, arguments),
+            Self::Profile(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::Errands(Aimed { arguments, target }) => errands::list(&target.connect()?, arguments),
+            Self::Reset(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Barred(Group { verb, target }) => verb.run(&target.connect()?),
             Self::FunctionList(Group { verb, target }) => verb.run(&target.connect()?),
             Self::Import(Aimed { arguments, target }) => arguments.run(&target.connect()?),

@@ -2,6 +2,7 @@
 
 mod api;
 mod follow_me;
+mod hlr;
 mod link;
 mod network;
 mod node;
@@ -37,6 +38,8 @@ struct File {
     #[serde(default)]
     follow_me: follow_me::Section,
     #[serde(default)]
+    hlr: hlr::Section,
+    #[serde(default)]
     store: StoreSection,
     #[serde(default)]
     history: HistorySection,
@@ -70,6 +73,7 @@ pub(crate) struct Config {
     pub(crate) settings: ffn_node::Settings,
     pub(crate) signalling: ffn_stack::Config,
     pub(crate) store: PathBuf,
+    key_file: hlr::KeyFile,
     pub(crate) api: ApiConfig,
     pub(crate) log_level: logging::Level,
     pub(crate) log_format: logging::Format,
@@ -92,24 +96,21 @@ impl Config {
         let roles = file.node.roles()?;
         let networks = network::build(&file.network, &file.node, roles)?;
         let history_retention = file.history.retention.map_or(Some(DEFAULT_RETENTION), |it| it.0.map(|span| span.0));
-        let settings = ffn_node::Settings {
-            roles,
-            rules: file.follow_me.rules(networks.networks)?,
-            global_title: signalling.global_title,
-            dummy_imsi: file.node.dummy_imsi.map_or(networks.dummy_imsi, |imsi| imsi.0),
-            answer_timeout: file.follow_me.answer_timeout()?,
-            notify_retry: file.follow_me.notify_retry()?,
-            notify_attempts: file.follow_me.notify_attempts()?,
-            max_rates: networks.max_rates,
-            history_retention,
-        };
+        let rules = file.follow_me.rules(networks.networks)?;
+        let dummy_imsi = file.node.dummy_imsi.map_or(networks.dummy_imsi, |imsi| imsi.0);
+        let defaults = ffn_node::Settings::new(roles, rules, signalling.global_title, dummy_imsi);
+        let mut settings = ffn_node::Settings { max_rates: networks.max_rates, history_retention, ..defaults };
+        file.follow_me.apply(&mut settings)?;
+        file.hlr.apply(&mut settings)?;
         require(file.store.url.is_none(), "store.url", "this version stores only in a file: use path instead")?;
         let store = file.store.path.unwrap_or_else(|| "ffnd.db".into());
         require(store.file_name().is_some(), "store.path", "name a file, such as \"ffnd.db\"")?;
+        let store = source.resolve(&store);
         Ok(Self {
             settings,
             signalling,
-            store: source.resolve(&store),
+            key_file: file.hlr.key_file(&source, &store),
+            store,
             api: file.api.build(&source)?,
             log_level: file.log.level.map(|level| level.0).unwrap_or_default(),
             log_format: file.log.format.map(|format| format.0).unwrap_or_default(),
@@ -120,6 +121,18 @@ impl Config {
     /// Reads the files that hold secrets, which a client of the API has no need or right to.
     pub(crate) fn load_secrets(&self, missing: MissingToken) -> Result<Secrets, Error> {
         self.api.load_secrets(missing).map_err(|fault| self.source.locate(fault))
+    }
+
+    /// Puts the vault into the settings. Returns what the operator has to mend, if anything.
+    pub(crate) fn open_vault(&mut self, store: &ffn_store::Store) -> Option<String> {
+        let alarm;
+        (self.settings.vault, alarm) = self.settings.roles.hlr.then(|| self.key_file.open(store))?;
+        alarm.inspect(|alarm| tracing::error!("{alarm}"))
+    }
+
+    pub(crate) fn check_key_file(&self) -> Result<(), Error> {
+        let read = self.settings.roles.hlr.then(|| self.key_file.read()).transpose();
+        read.map(drop).map_err(|cause| self.source.locate(Fault::new("hlr.key_file", cause)))
     }
 
     /// Refuses a change that only a restart can make.

@@ -73,15 +73,17 @@ struct Daemon {
     users: watch::Sender<Vec<User>>,
     tls: Option<watch::Sender<Tls>>,
     reload_error: watch::Sender<Option<String>>,
+    key_alarm: watch::Sender<Option<String>>,
 }
 
 impl Daemon {
-    fn start(config: Config, background: &Runtime) -> anyhow::Result<Self> {
+    fn start(mut config: Config, background: &Runtime) -> anyhow::Result<Self> {
         let store = Store::open(&config.store)?;
         // A node that does not start reaches nobody, so here this is only a warning.
         if let Err(error) = config.check_keeps(store.memory()) {
             tracing::warn!("{error}");
         }
+        let key_alarm = watch::Sender::new(config.open_vault(&store));
         let Secrets { users, tls, .. } = warned(config.load_secrets(MissingToken::Create)?);
         let (users, tls) = (watch::Sender::new(users), tls.map(watch::Sender::new));
         let plain = listen(config.api.listen, background)?;
@@ -107,30 +109,34 @@ impl Daemon {
             metrics: node.metrics(),
             users: users.subscribe(),
             reload_error: reload_error.subscribe(),
+            key_alarm: key_alarm.subscribe(),
         });
         if let (Some(listener), Some(tls)) = (secure, &tls) {
             background.spawn(server.clone().serve(listener, Some(tls.subscribe())));
         }
         background.spawn(server.serve(plain, None));
-        Ok(Self { config: Arc::new(config), node, store, users, tls, reload_error })
+        Ok(Self { config: Arc::new(config), node, store, users, tls, reload_error, key_alarm })
     }
 
     /// All of the new file takes effect, or none of it.
     async fn reload(&mut self, path: &Path, log: &Log, background: &Runtime) -> anyhow::Result<()> {
         let (path, running, store) = (path.to_owned(), Arc::clone(&self.config), self.store.clone());
         let read = background.spawn_blocking(move || {
-            let config = Config::load(&path)?;
+            let mut config = Config::load(&path)?;
             config.check_replaces(&running)?;
             // What was shut out before is no reason to refuse this file.
             if running.check_keeps(store.memory()).is_ok() {
                 config.check_keeps(store.memory())?;
             }
-            config.load_secrets(MissingToken::Create).map(|secrets| (config, secrets))
+            config.check_key_file()?;
+            let secrets = config.load_secrets(MissingToken::Create)?;
+            Ok::<_, crate::config::Error>((config.open_vault(&store), config, secrets))
         });
-        let (config, secrets) = read.await??;
+        let (key_alarm, config, secrets) = read.await??;
         self.node.reconfigure(config.settings.clone(), config.signalling.clone())?;
         let Secrets { users, tls, .. } = warned(secrets);
         self.users.send_replace(users);
+        self.key_alarm.send_replace(key_alarm);
         if let (Some(sender), Some(tls)) = (&self.tls, tls) {
             sender.send_replace(tls);
         }

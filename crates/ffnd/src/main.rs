@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
-/// Functional addressing for GSM-R: the Follow Me Function Node, and the HLR's share of Follow Me
+/// Functional addressing for GSM-R: the Follow Me Function Node and the HLR
 #[derive(Parser)]
 #[command(name = "ffnd", version)]
 struct Cli {
@@ -35,6 +35,9 @@ enum Command {
     Restore {
         /// A file from `ffnd backup`
         backup: PathBuf,
+        /// Do not have the VLRs report their mobiles again, though locations since the backup are lost
+        #[arg(long)]
+        no_reset: bool,
         #[command(flatten)]
         file: ConfigFile,
     },
@@ -97,7 +100,7 @@ fn run(command: Command) -> anyhow::Result<()> {
             daemon::run(&file.config)
         }
         Command::Check(file) => check(&file.config),
-        Command::Restore { backup, file } => restore(&backup, &file.config),
+        Command::Restore { backup, no_reset, file } => restore(&backup, &file.config, !no_reset),
         Command::Completions { shell } => manual::completions(Cli::command(), shell),
         Command::Man { folder } => manual::pages(Cli::command(), &folder),
         Command::Operate(verb) => verb.run(),
@@ -109,15 +112,20 @@ fn run(command: Command) -> anyhow::Result<()> {
 
 fn check(path: &Path) -> anyhow::Result<()> {
     let config = config::Config::load(path)?;
+    config.check_key_file()?;
     for warning in config.load_secrets(config::MissingToken::Leave)?.warnings {
         writeln!(io::stderr(), "warning: {warning}")?;
     }
     Ok(writeln!(io::stdout(), "{} is valid", path.display())?)
 }
 
-fn restore(backup: &Path, config: &Path) -> anyhow::Result<()> {
+fn restore(backup: &Path, config: &Path, reset: bool) -> anyhow::Result<()> {
     let store = config::Config::load(config)?.store;
-    let ffn_store::Restored { subscribers, registrations, previous } = ffn_store::restore(backup, &store)?;
+    let ffn_store::Restored { subscribers, registrations, resets, previous } =
+        ffn_store::restore(backup, &store, reset)?;
     writeln!(io::stdout(), "{} now has {subscribers} subscribers and {registrations} registrations.", store.display())?;
+    if resets > 0 {
+        writeln!(io::stdout(), "When the node starts, it sends a reset to {resets} VLRs.")?;
+    }
     Ok(previous.iter().try_for_each(|previous| writeln!(io::stdout(), "The old store is {}.", previous.display()))?)
 }

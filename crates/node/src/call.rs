@@ -5,10 +5,11 @@ use std::pin::Pin;
 use ffn_eirene::{Location, Outcome};
 use ffn_map::call_handling::SendRoutingInfoRes;
 use ffn_map::dialogue::Open;
+use ffn_map::short_message::InformServiceCentreArg;
 use ffn_map::ussd::{UssdRes, UssdString};
 use ffn_map::{ErrorCode, Operation};
-use ffn_stack::Stack;
-use ffn_tcap::{InvokeId, InvokeProblem, Reject, write_result};
+use ffn_stack::{Dialogue, Stack};
+use ffn_tcap::{InvokeId, InvokeProblem, Reject, write_invoke, write_result};
 
 use crate::Task;
 
@@ -19,15 +20,21 @@ pub(crate) struct Caller<'a> {
     pub(crate) origin: Location,
     pub(crate) ssn: Option<u8>,
     pub(crate) open: Open,
+    pub(crate) operation: Operation,
+    pub(crate) version: u8,
 }
 
-#[derive(Debug, Clone, Copy)]
+/// It has no `Debug`, since a result may hold session keys.
 pub(crate) enum Response {
     /// The outcome code is `None` in a relayed text that has none.
     Ussd(UssdString, Option<Outcome>),
     Routing(SendRoutingInfoRes),
-    /// The empty result of a notification.
+    /// An empty result.
     Acknowledged,
+    /// Any other result, written already.
+    Result(Operation, Vec<u8>),
+    /// An answer, and informServiceCentre after it.
+    Informing(Box<Self>, InformServiceCentreArg),
     Error(ErrorCode),
     Reject(InvokeProblem),
 }
@@ -35,6 +42,12 @@ pub(crate) enum Response {
 impl Response {
     /// A passing fault is never an outcome code: a radio would delete the number from its SIM (FFFS 5.4.2).
     pub(crate) const PASSING_FAULT: Self = Self::Error(ErrorCode::SystemFailure);
+
+    pub(crate) fn result(operation: Operation, write: impl FnOnce(&mut Vec<u8>)) -> Self {
+        let mut parameter = Vec::new();
+        write(&mut parameter);
+        Self::Result(operation, parameter)
+    }
 
     #[inline]
     pub(crate) fn write(&self, out: &mut Vec<u8>, id: InvokeId, version: u8) {
@@ -46,6 +59,11 @@ impl Response {
                 write_result(out, id, Operation::SendRoutingInfo, |out| result.write(out, version))
             }
             Self::Acknowledged => write_result(out, id, Operation::UnstructuredSsNotify, |_| {}),
+            Self::Result(operation, ref parameter) => write_result(out, id, operation, |out| out.extend(parameter)),
+            Self::Informing(ref answer, status) => {
+                answer.write(out, id, version);
+                write_invoke(out, id.wrapping_add(1), Operation::InformServiceCentre, |out| status.write(out));
+            }
             Self::Error(code) => code.write_component(out, id, version),
             Self::Reject(problem) => Reject::invoke(id, problem).write(out),
         }
@@ -55,12 +73,28 @@ impl Response {
 pub(crate) enum Reply {
     Now(Response),
     /// Nothing happens until the future is polled, so it can still be refused.
-    Later(Pin<Box<dyn Future<Output = Response>>>),
+    Later(Pending<'static>),
+    /// The same, for an answer before which the node invokes operations of its own in the dialogue.
+    Talk(Box<dyn FnOnce(&mut Dialogue) -> Pending<'_>>),
 }
+
+type Pending<'a> = Pin<Box<dyn Future<Output = Response> + 'a>>;
 
 impl Reply {
     pub(crate) fn later(response: impl Future<Output = Response> + 'static) -> Self {
         Self::Later(Box::pin(response))
+    }
+
+    pub(crate) fn talk(talk: impl AsyncFnOnce(&mut Dialogue) -> Response + 'static) -> Self {
+        Self::Talk(Box::new(|dialogue| Box::pin(talk(dialogue))))
+    }
+
+    pub(crate) async fn response(self, dialogue: &mut Dialogue) -> Response {
+        match self {
+            Self::Now(response) => response,
+            Self::Later(response) => response.await,
+            Self::Talk(talk) => talk(dialogue).await,
+        }
     }
 }
 

@@ -12,13 +12,17 @@ use ffn_tcap::{Abort, Begin, Code, Component, Invoke, InvokeId, InvokeProblem, R
 use tokio::task::spawn_local;
 
 use crate::call::{Caller, Handling, Reply, Response};
-use crate::{Service, Task, location_of};
+use crate::{Roles, Service, Task, location_of};
 
 /// The versions that the node serves of a context.
-fn served_versions(kind: ContextKind) -> Option<RangeInclusive<u8>> {
+#[inline]
+fn served_versions(kind: ContextKind, roles: Roles) -> Option<RangeInclusive<u8>> {
+    use ContextKind::{InfoRetrieval, MsPurging, MwdMngt, NetworkLocUp, ShortMsgGateway};
+
     match kind {
         ContextKind::LocationInfoRetrieval => Some(1..=3),
         ContextKind::NetworkUnstructuredSs => Some(2..=2),
+        NetworkLocUp | InfoRetrieval | MsPurging | ShortMsgGateway | MwdMngt if roles.hlr => Some(2..=3),
         _ => None,
     }
 }
@@ -79,11 +83,11 @@ impl ffn_stack::Service for Service {
         }
         let response = match reply {
             Reply::Now(response) => response,
-            Reply::Later(response) => match incoming.keep(admitted.urgency()) {
-                Ok(dialogue) => {
+            reply => match incoming.keep(admitted.urgency()) {
+                Ok(mut dialogue) => {
                     let (service, id, mut rejects) = (Rc::clone(&self), invoke.id, components.clone());
                     spawn_local(async move {
-                        service.conclude(&admitted, task, id, &response.await, &mut rejects);
+                        service.conclude(&admitted, task, id, &reply.response(&mut dialogue).await, &mut rejects);
                         dialogue.end(&rejects);
                     });
                     return self.scratch.set(components);
@@ -107,7 +111,7 @@ fn invokes<'a>(begin: &Begin<'a>) -> impl Iterator<Item = Invoke<'a>> + use<'a> 
 
 impl Service {
     #[inline]
-    fn network_at(&self, origin: Location) -> Option<InternationalCode> {
+    pub(crate) fn network_at(&self, origin: Location) -> Option<InternationalCode> {
         self.settings.borrow().rules.networks.of_node(origin).map(|network| network.code)
     }
 
@@ -116,7 +120,7 @@ impl Service {
         let (peer, received) = (incoming.peer(), incoming.received);
         let origin = location_of(peer).ok_or(Denial::Stranger)?;
         let network = self.network_at(origin).ok_or(Denial::Stranger)?;
-        let context = context_of(&incoming.begin)?;
+        let context = context_of(&incoming.begin, self.settings.borrow().roles)?;
         let open = Open::decode(incoming.begin.user_information).map_err(Denial::BrokenOpen)?;
         let max_rate = self.settings.borrow().max_rates.get(&network).copied();
         let within_rate =
@@ -130,19 +134,28 @@ impl Service {
 
     #[inline]
     fn serve(self: &Rc<Self>, stack: &Stack, admitted: &Admitted, operation: Code, parameter: &[u8]) -> Handling {
+        use {ContextKind as Kind, Operation as Op};
+
         if !admitted.within_rate {
             return (Task::Other, Reply::Now(Response::PASSING_FAULT));
         }
         let Admitted { context, origin, ssn, open, .. } = *admitted;
-        let caller = Caller { stack, origin, ssn, open };
-        let handled = match (context.kind, Operation::of(operation)) {
-            (ContextKind::LocationInfoRetrieval, Some(Operation::SendRoutingInfo)) => self.route(parameter),
-            (ContextKind::NetworkUnstructuredSs, Some(Operation::ProcessUnstructuredSsRequest)) => {
-                self.process_ussd(caller, parameter)
-            }
-            (ContextKind::NetworkUnstructuredSs, Some(Operation::UnstructuredSsNotify)) => {
-                self.relay_notification(caller, parameter)
-            }
+        let known = Operation::of(operation).unwrap_or(Operation::Unknown(0));
+        let caller = Caller { stack, origin, ssn, open, operation: known, version: context.version };
+        let run = |task, role: fn(&Rc<Self>, Caller<'_>, &[u8]) -> Result<Reply, _>| {
+            Ok((task, role(self, caller, parameter)?))
+        };
+        let handled = match (context.kind, known) {
+            (Kind::LocationInfoRetrieval, Op::SendRoutingInfo) => self.route(caller, parameter),
+            (Kind::NetworkUnstructuredSs, Op::ProcessUnstructuredSsRequest) => self.process_ussd(caller, parameter),
+            (Kind::NetworkUnstructuredSs, Op::UnstructuredSsNotify) => self.relay_notification(caller, parameter),
+            (Kind::NetworkLocUp, Op::UpdateLocation) => run(Task::UpdateLocation, Self::update_location),
+            (Kind::NetworkLocUp, Op::RestoreData) => run(Task::RestoreData, Self::restore_data),
+            (Kind::MsPurging, Op::PurgeMs) => run(Task::Purge, Self::purge),
+            (Kind::InfoRetrieval, Op::SendAuthenticationInfo) => run(Task::Authenticate, Self::authenticate),
+            (Kind::ShortMsgGateway, Op::SendRoutingInfoForSm) => run(Task::RouteSms, Self::route_short_message),
+            (Kind::ShortMsgGateway, Op::ReportSmDeliveryStatus) => run(Task::ReportSms, Self::report_delivery),
+            (Kind::MwdMngt, Op::ReadyForSm) => run(Task::ReadyForSms, Self::ready_for_short_messages),
             _ => {
                 stack.monitor().complain(Complaint::Map, format_args!("{origin} invokes {operation} in {context}"));
                 return (Task::Other, Reply::Now(Response::Reject(InvokeProblem::UnrecognizedOperation)));
@@ -195,28 +208,25 @@ impl Service {
                 }
             }
             let admitted = Admitted { received: Instant::now(), ..admitted };
-            let (task, response) = match self.serve(&stack, &admitted, operation, &parameter) {
-                (task, Reply::Now(response)) => (task, response),
-                (task, Reply::Later(response)) => (task, response.await),
-            };
-            self.conclude(&admitted, task, id, &response, &mut components);
+            let (task, reply) = self.serve(&stack, &admitted, operation, &parameter);
+            self.conclude(&admitted, task, id, &reply.response(&mut dialogue).await, &mut components);
         }
         dialogue.end(&components);
     }
 }
 
 #[inline]
-fn context_of(begin: &Begin<'_>) -> Result<ApplicationContext, Denial> {
+fn context_of(begin: &Begin<'_>, roles: Roles) -> Result<ApplicationContext, Denial> {
     let Some(name) = begin.context else {
         let first = invokes(begin).next().and_then(|invoke| Operation::of(invoke.operation));
         let context = first.and_then(ApplicationContext::version_1_of);
         return context
-            .filter(|it| served_versions(it.kind).is_some_and(|all| all.contains(&1)))
+            .filter(|it| served_versions(it.kind, roles).is_some_and(|all| all.contains(&1)))
             .ok_or(Denial::Operation);
     };
     let refuse = |alternative| Denial::Context(Abort::ContextNotSupported(alternative));
     let context = ApplicationContext::from_name(&name).ok_or(refuse(name))?;
-    match context.alternative(served_versions(context.kind).ok_or(refuse(name))?) {
+    match context.alternative(served_versions(context.kind, roles).ok_or(refuse(name))?) {
         Some(alternative) => Err(refuse(alternative.name())),
         None => Ok(context),
     }

@@ -1,229 +1,96 @@
-//! The role `hlr`: FMm, and the way from an FFN to a subscriber's mobile.
+//! The role `hlr`, and what its operations share.
 
-use std::rc::Rc;
+mod authentication;
+mod calls;
+pub(crate) mod errands;
+mod follow_me;
+mod location;
+mod short_message;
+mod subscriber_data;
+
+use std::fmt::Display;
 
 use ffn_digits::Digits;
-use ffn_eirene::fmm::{self, Relay, Route};
-use ffn_eirene::{
-    Action, Actor, Answer, Imsi, Location, Msisdn, Operation, Outcome, ParseError, Record, Request, Subscriber,
-};
-use ffn_map::dialogue::Open;
-use ffn_map::ussd::{self, UssdArg, UssdRes, UssdString};
-use ffn_map::{AddressString, ErrorCode, Plan};
+use ffn_eirene::hlr::mobility::{Barred, Subscription};
+use ffn_eirene::{Action, Actor, Imsi, Location, Msisdn, Record};
+use ffn_map::{AddressString, ErrorCode, Operation};
 use ffn_sccp::Address;
-use ffn_stack::{Failure, Stack};
-use ffn_store::Resident;
+use ffn_stack::Stack;
 
-use crate::call::{Caller, Handling, Reply, Response};
-use crate::ussd::{Asked, Parsed};
-use crate::{HLR_SSN, Service, Task, VLR_SSN};
+pub(crate) use self::follow_me::Undelivered;
+use crate::Service;
+use crate::call::{Caller, Response};
 
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Undelivered {
-    #[error("no VLR is known for the subscriber")]
-    Absent,
-    #[error(transparent)]
-    Failed(#[from] Failure),
+/// An operation on one subscriber, for its line in the history.
+#[derive(Debug, Clone, Copy)]
+struct Matter {
+    operation: Operation,
+    via: Location,
+    imsi: Option<Imsi>,
+    msisdn: Option<Msisdn>,
 }
 
-impl Undelivered {
-    pub(crate) fn code(&self) -> ErrorCode {
-        match self {
-            Self::Absent => ErrorCode::AbsentSubscriber,
-            Self::Failed(failure) => error_of(failure),
-        }
+impl Matter {
+    fn actor(&self) -> Actor {
+        Actor::Mobile { msisdn: self.msisdn, via: self.via }
     }
 }
 
 impl Service {
-    /// A request from a VLR or MSC. The subscriber is found by its IMSI; an `msisdn` parameter is never believed.
-    pub(crate) fn follow_me_from_mobile(
-        self: &Rc<Self>,
-        caller: Caller<'_>,
-        asked: Asked<'_>,
-        argument: &UssdArg,
-        parsed: Parsed<'_>,
-    ) -> Reply {
-        let (settings, memory) = (self.settings.borrow(), self.store.memory());
-        let Some(reference) = caller.open.destination else {
-            return self.fail(asked, ErrorCode::DataMissing, "the dialogue names no IMSI").into();
-        };
-        let asked = Asked { imsi: Imsi::new(reference.digits).ok(), ..asked };
-        let Some(Resident { subscriber, location }) =
-            asked.imsi.filter(|_| settings.roles.hlr).and_then(|imsi| memory.resident(imsi))
-        else {
-            let why = if settings.roles.hlr { "the IMSI is not provisioned" } else { "this node is no HLR" };
-            return self.fail(asked, ErrorCode::UnexpectedDataValue, why).into();
-        };
-        let (imsi, vlr) = (subscriber.imsi, caller.origin);
-        let asked = Asked { msisdn: Some(subscriber.msisdn), ..asked };
-        self.locate(asked, imsi, location);
-        let request = match parsed {
-            Ok(request) => request,
-            Err(unserved) => return self.fail(asked, unserved.code(), unserved).into(),
-        };
-        match fmm::check(&settings.rules, settings.roles.ffn.then_some(memory), subscriber, request) {
-            Ok(Route::Local(order)) => self.carry_out(asked, order),
-            Ok(Route::Relay(relay)) => {
-                let (service, stack, string) = (Rc::clone(self), caller.stack.clone(), argument.string);
-                let (text, msisdn) = (asked.text.to_owned(), Some(relay.initiator));
-                Reply::later(async move {
-                    service
-                        .relay(&stack, Asked { text: &text, via: vlr, msisdn, imsi: Some(imsi) }, string, relay)
-                        .await
-                })
-            }
-            Err(refusal) => self.refuse(asked, refusal).into(),
-        }
-    }
-
-    /// Changes run in order, so a new VLR is stored no later than whatever the request that it brought changes.
-    #[inline]
-    fn locate(self: &Rc<Self>, asked: Asked<'_>, imsi: Imsi, stored: Option<Location>) {
-        let vlr = asked.via;
-        let queued = self.locating.borrow().get(&imsi).map(|latest| **latest);
-        if queued.or(stored) == Some(vlr) {
-            return;
-        }
-        let (service, own) = (Rc::clone(self), Rc::new(vlr));
-        let commit = self.store.commit(asked.actor(), move |ledger| fmm::locate(ledger, imsi, vlr));
-        self.locating.borrow_mut().insert(imsi, Rc::clone(&own));
-        tokio::task::spawn_local(async move {
-            // After a failure the next request tries again.
-            commit.await.ok();
-            let mut locating = service.locating.borrow_mut();
-            if locating.get(&imsi).is_some_and(|latest| Rc::ptr_eq(latest, &own)) {
-                locating.remove(&imsi);
-            }
+    /// The subscriber that a VLR names, if it may be served in that VLR's network.
+    fn visitor(&self, caller: Caller<'_>, imsi: Digits) -> (Matter, Result<(Imsi, Subscription), Barred>) {
+        let imsi = Imsi::new(imsi).ok();
+        let found = imsi.and_then(|imsi| Some((imsi, self.store.memory().subscription(imsi)?)));
+        let msisdn = found.as_ref().map(|(_, subscription)| subscription.msisdn);
+        let admitted = found.ok_or(Barred::Unknown).and_then(|found| {
+            let allowed = found.1.allows(&self.settings.borrow().rules.networks, caller.origin);
+            if allowed { Ok(found) } else { Err(Barred::Roaming) }
         });
+        (Matter { operation: caller.operation, via: caller.origin, imsi, msisdn }, admitted)
     }
 
-    /// Asks another FFN, and passes on its answer or its error (FFFS 5.2.5).
-    async fn relay(&self, stack: &Stack, asked: Asked<'_>, string: UssdString, relay: Relay) -> Response {
-        let ffn = relay.ffn;
-        let failed = |code, why: &dyn std::fmt::Display| self.fail(asked, code, format_args!("FFN {ffn}: {why}"));
-        let string = match relay.rewritten.as_deref().map_or(Ok(string), UssdString::from_text) {
-            Ok(string) => string,
-            Err(error) => return failed(ErrorCode::SystemFailure, &error),
-        };
-        let initiator = AddressString::international(relay.initiator.digits());
-        let argument = UssdArg { msisdn: Some(initiator), ..UssdArg::new(string) };
-        let operation = ffn_map::Operation::ProcessUnstructuredSsRequest;
-        let result = self.send_ussd(stack, stack.address(ffn, HLR_SSN), initiator, operation, argument).await;
-        let string = match result.as_deref().map(UssdRes::decode) {
-            Ok(Ok(result)) => result.string,
-            Ok(Err(error)) => return failed(ErrorCode::SystemFailure, &format_args!("its answer is broken: {error}")),
-            Err(failure) => return failed(error_of(failure), failure),
-        };
-        let settings = self.settings();
-        let text = string.text().unwrap_or_default();
-        let answer = Answer::parse(&text, &settings.rules.bulk);
-        let amended = answer.as_ref().and_then(|answer| relay.amend(answer, &settings.rules.bulk));
-        let outcome = amended.as_deref().map_or(answer, |text| Answer::parse(text, &settings.rules.bulk));
-        let outcome = outcome.map(|answer| answer.outcome());
-        self.note_relayed(asked, &relay, outcome, amended.as_deref().unwrap_or(&text));
-        Response::Ussd(amended.and_then(|text| UssdString::from_text(&text).ok()).unwrap_or(string), outcome)
+    /// Answers with a MAP error, and says why in the history.
+    fn decline(&self, matter: Matter, code: ErrorCode, why: impl Display) -> Response {
+        let Matter { operation, imsi, msisdn, .. } = matter;
+        let record = Record { imsi, msisdn, outcome: Some(code.to_string()), ..Record::new(Action::Refused) };
+        self.store.note(matter.actor(), record.detail(format_args!("{operation}: {why}")));
+        Response::Error(code)
     }
 
-    fn note_relayed(&self, asked: Asked<'_>, relay: &Relay, outcome: Option<Outcome>, text: &str) {
-        let action = match outcome {
-            Some(Outcome::INTERROGATED | Outcome::NOT_HELD) if relay.operation == Operation::Interrogate => return,
-            Some(outcome) if outcome.is_success() => Action::Relayed,
-            _ => Action::Refused,
+    /// Only updateLocation has an error for a roaming bar. Elsewhere it must not be unknownSubscriber, after which a
+    /// radio gives its card up until it is switched off (TS 24.008 4.4.4.7).
+    fn decline_barred(&self, matter: Matter, barred: Barred) -> Response {
+        let code = match barred {
+            Barred::Unknown => ErrorCode::UnknownSubscriber,
+            Barred::Roaming if matter.operation == Operation::UpdateLocation => ErrorCode::RoamingNotAllowed,
+            Barred::Roaming => ErrorCode::UnexpectedDataValue,
         };
-        let meaning = outcome.map_or("no outcome code", Outcome::meaning);
-        let record = Record { outcome: outcome.map(|outcome| outcome.to_string()), ..Record::new(action) };
-        self.note(asked, record.detail(format_args!("FFN {} answered \"{text}\": {meaning}", relay.ffn)));
+        self.decline(matter, code, barred)
     }
 
-    /// unstructuredSS-Notify from an FFN, for a subscriber of this node (FFFS 5.5.2).
-    pub(crate) fn relay_notification(
-        self: &Rc<Self>,
-        caller: Caller<'_>,
-        parameter: &[u8],
-    ) -> Result<Handling, ffn_map::Error> {
-        let argument = UssdArg::decode(parameter)?;
-        let (text, target) = (argument.string.text(), caller.open.destination.or(argument.msisdn));
-        let subscriber = target.and_then(|target| self.own_subscriber(target.plan(), target.digits));
-        let refuse = |code| Reply::from(Response::Error(code));
-        let reply = match (text, subscriber) {
-            _ if target.is_none() => refuse(ErrorCode::DataMissing),
-            (Err(unknown), _) => refuse(unknown.into()),
-            // A radio acts on a Follow Me string, but would show any other text to the driver.
-            (Ok(text), Some(subscriber))
-                if caller.ssn != Some(VLR_SSN) && Request::parse(&text) != Err(ParseError::OtherService) =>
-            {
-                let (service, stack, via) = (Rc::clone(self), caller.stack.clone(), caller.origin);
-                Reply::later(async move {
-                    let argument = UssdArg { msisdn: None, ..argument };
-                    let delivery = service.notify_subscriber(&stack, subscriber.imsi, argument).await;
-                    if delivery.is_ok() {
-                        let (number, msisdn) = (Request::number_in(&text), Some(subscriber.msisdn));
-                        let record =
-                            Record { number, msisdn, request: Some(text.to_string()), ..Record::new(Action::Notified) };
-                        service.store.note(Actor::Mobile { msisdn: None, via }, record.detail("by another FFN"));
-                    }
-                    delivery.map_or_else(|undelivered| Response::Error(undelivered.code()), |()| Response::Acknowledged)
-                })
-            }
-            _ => refuse(ErrorCode::UnexpectedDataValue),
-        };
-        Ok((Task::RelayNotification, reply))
+    /// The number of a node, if it is one of the caller's own network. Else it could draw traffic to any other.
+    fn node_of(&self, caller: Caller<'_>, number: AddressString) -> Option<Msisdn> {
+        Msisdn::new(number.digits)
+            .ok()
+            .filter(|_| self.is_in_one_network(Location::Title(number.digits), caller.origin))
     }
 
-    /// The subscriber of this HLR with that IMSI or MSISDN.
-    pub(crate) fn own_subscriber(&self, plan: Plan, digits: Digits) -> Option<Subscriber> {
-        let memory = self.store.memory();
-        let imsi =
-            if plan == Plan::E212 { Imsi::new(digits).ok()? } else { memory.owner(Msisdn::new(digits).ok()?)? };
-        memory.subscriber(imsi).filter(|_| self.settings.borrow().roles.hlr)
+    fn is_in_one_network(&self, one: Location, other: Location) -> bool {
+        self.network_at(one).is_some_and(|network| Some(network) == self.network_at(other))
     }
 
-    /// Sends a notification to the VLR that serves the subscriber (FFFS annex 1, A2).
-    pub(crate) async fn notify_subscriber(
-        &self,
-        stack: &Stack,
-        imsi: Imsi,
-        argument: UssdArg,
-    ) -> Result<(), Undelivered> {
-        let vlr = match self.store.memory().location(imsi).ok_or(Undelivered::Absent)? {
-            Location::Title(title) => stack.address(title, VLR_SSN),
-            Location::PointCode(code) => Address::on_ssn(VLR_SSN, code.try_into().ok(), None),
-        };
-        let operation = ffn_map::Operation::UnstructuredSsNotify;
-        self.send_ussd(stack, vlr, AddressString::imsi(imsi.digits()), operation, argument).await?;
-        Ok(())
-    }
-
-    pub(crate) async fn send_ussd(
-        &self,
-        stack: &Stack,
-        called: Address,
-        subscriber: AddressString,
-        operation: ffn_map::Operation,
-        argument: UssdArg,
-    ) -> Result<Vec<u8>, Failure> {
-        let settings = self.settings();
-        let request = ffn_stack::Request {
-            local_ssn: HLR_SSN,
-            called,
-            context: ussd::CONTEXT,
-            lowest_version: ussd::CONTEXT.version,
-            open: Open {
-                destination: Some(subscriber),
-                origination: Some(AddressString::international(settings.global_title)),
-            },
-            operation,
-            timeout: settings.answer_timeout,
-        };
-        stack.request(request, |out, _| argument.write(out)).await.map(|answer| answer.parameter)
+    fn own_number(&self) -> AddressString {
+        AddressString::international(self.settings.borrow().global_title)
     }
 }
 
-/// The peer's own error, or else a passing fault.
-fn error_of(failure: &Failure) -> ErrorCode {
-    match failure {
-        Failure::Error { code, .. } => ErrorCode::of(*code).unwrap_or(ErrorCode::SystemFailure),
-        _ => ErrorCode::SystemFailure,
+fn address_of(stack: &Stack, node: Location, ssn: u8) -> Address {
+    match node {
+        Location::Title(title) => stack.address(title, ssn),
+        Location::PointCode(code) => Address::on_ssn(ssn, code.try_into().ok(), None),
     }
+}
+
+fn e164(number: Msisdn) -> AddressString {
+    AddressString::international(number.digits())
 }

@@ -9,6 +9,7 @@ mod metrics;
 mod notifier;
 mod rate;
 mod routing;
+mod schedule;
 mod settings;
 mod trace;
 mod ussd;
@@ -18,10 +19,11 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use ffn_eirene::{Imsi, Location};
+use ffn_eirene::{Imsi, Location, Msisdn};
 use ffn_stack::{Peer, Stack, StartError};
 use ffn_store::Store;
-use tokio::sync::watch;
+use tokio::sync::{mpsc, watch};
+use tokio::task::{JoinHandle, spawn_local};
 
 pub use metrics::{LATENCY_BOUNDS, Latency, Metrics, Task};
 pub use settings::{Roles, Settings};
@@ -30,6 +32,7 @@ pub use trace::{Subject, Tracer};
 /// A stand-alone FFN behaves as an HLR (TS 29.002 6.1.2), so both roles have this subsystem number.
 pub const HLR_SSN: u8 = 6;
 const VLR_SSN: u8 = 7;
+const MSC_SSN: u8 = 8;
 
 /// The service on top of the stack. It lives on the signalling thread.
 struct Service {
@@ -39,6 +42,8 @@ struct Service {
     rates: RefCell<rate::Limiter>,
     /// The latest VLR of each subscriber for which one is on its way to the store.
     locating: RefCell<HashMap<Imsi, Rc<Location>>>,
+    /// Tells the notifier of a mobile that is back.
+    returned: mpsc::UnboundedSender<Msisdn>,
     /// Reused for the components of each answer.
     scratch: Cell<Vec<u8>>,
 }
@@ -54,24 +59,29 @@ pub struct Node {
     service: Rc<Service>,
     stack: Stack,
     settings: watch::Sender<Arc<Settings>>,
-    notifier: tokio::task::JoinHandle<()>,
+    workers: [JoinHandle<()>; 2],
 }
 
 impl Node {
     /// Must be called in a tokio `LocalSet`. [`housekeeping::run`] is for the caller to start, on another thread.
     pub fn start(settings: Settings, signalling: ffn_stack::Config, store: Store) -> Result<Self, StartError> {
         let settings = Arc::new(settings);
+        let (returned, back) = mpsc::unbounded_channel();
         let service = Rc::new(Service {
             settings: RefCell::new(Arc::clone(&settings)),
             store,
             metrics: Arc::default(),
             rates: RefCell::default(),
             locating: RefCell::default(),
+            returned,
             scratch: Cell::default(),
         });
         let stack = Stack::start(signalling, service.clone())?;
-        let notifier = tokio::task::spawn_local(notifier::run(Rc::clone(&service), stack.clone()));
-        Ok(Self { service, stack, settings: watch::Sender::new(settings), notifier })
+        let workers = [
+            spawn_local(schedule::run(notifier::Notifier { returned: back }, Rc::clone(&service), stack.clone())),
+            spawn_local(schedule::run(hlr::errands::Errands, Rc::clone(&service), stack.clone())),
+        ];
+        Ok(Self { service, stack, settings: watch::Sender::new(settings), workers })
     }
 
     /// Requests that are under way finish under the settings with which they began.
@@ -98,7 +108,7 @@ impl Node {
     /// Lets the open dialogues finish, and closes the links.
     pub async fn shut_down(self) {
         self.stack.shut_down(self.service.settings().answer_timeout + std::time::Duration::from_secs(1)).await;
-        self.notifier.abort();
+        self.workers.iter().for_each(JoinHandle::abort);
     }
 }
 

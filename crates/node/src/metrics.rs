@@ -38,7 +38,9 @@ const CODES: usize = 100;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::EnumCount, strum::EnumIter, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case")]
 pub enum Task {
+    /// sendRoutingInfo for anything but a subscriber's own number.
     Route,
+    RouteToMobile,
     Register,
     Deregister,
     Interrogate,
@@ -46,6 +48,18 @@ pub enum Task {
     /// An attempt to deliver a notification of this FFN.
     Notify,
     RelayNotification,
+    Authenticate,
+    UpdateLocation,
+    RestoreData,
+    Purge,
+    RouteSms,
+    ReportSms,
+    ReadyForSms,
+    /// This and the next three are attempts at errands.
+    CancelLocation,
+    UpdateVlr,
+    AlertCentre,
+    Reset,
     /// A request that was refused before it was understood.
     Other,
 }
@@ -101,7 +115,8 @@ impl Metrics {
     pub(crate) fn count(&self, task: Task, response: &Response, took: Duration) {
         let Some(tally) = self.0.get(task as usize) else { return };
         let counter = match *response {
-            Response::Routing(_) | Response::Acknowledged => Some(&tally.ok),
+            Response::Routing(_) | Response::Acknowledged | Response::Result(..) => Some(&tally.ok),
+            Response::Informing(ref answer, _) => return self.count(task, answer, took),
             Response::Reject(_) => Some(&tally.rejected),
             Response::Ussd(_, outcome) => outcome.and_then(|Outcome(code)| tally.outcomes.get(usize::from(code))),
             Response::Error(code) => usize::try_from(code.value()).ok().and_then(|code| tally.errors.get(code)),

@@ -1,119 +1,73 @@
 //! Sends the stored notifications, and repeats them until they are acknowledged or given up (FFFS annex 2).
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use ffn_eirene::{Actor, FunctionalNumber, Msisdn, Notification, notification};
+use ffn_eirene::{FunctionalNumber, Msisdn, Notification, notification};
 use ffn_map::ussd::{UssdArg, UssdString};
-use ffn_map::{AddressString, Operation, Plan};
+use ffn_map::{AddressString, ErrorCode, Operation, Plan};
 use ffn_stack::{Failure, Stack};
-use tokio::task::JoinSet;
-use tokio::time::{Instant, sleep, sleep_until};
+use tokio::sync::mpsc::UnboundedReceiver;
 
 use crate::call::Response;
 use crate::hlr::Undelivered;
+use crate::schedule::{LOCAL_PAUSE, News, Work};
 use crate::{HLR_SSN, Service, Task};
 
-const MAX_IN_FLIGHT: usize = 1024;
-/// After an attempt that did not leave this node, and so does not count.
-const LOCAL_PAUSE: Duration = Duration::from_secs(1);
+/// For this long, the absence of a mobile that this HLR has located uses up no attempts: it may come back.
+const PATIENCE: Duration = Duration::from_secs(24 * 3600);
+/// A mobile that returns to the same VLR is not always reported, so it is still tried this often.
+const LONGEST_PAUSE: Duration = Duration::from_secs(15 * 60);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Ticket {
-    sequence: i64,
-    number: FunctionalNumber,
-    mobile: Msisdn,
-    /// The main number of the mobile, which may have lost functions under its fax or data number too.
-    radio: Msisdn,
+pub(crate) struct Notifier {
+    /// The main numbers of mobiles that the HLR has just heard of.
+    pub(crate) returned: UnboundedReceiver<Msisdn>,
 }
 
-#[derive(Default)]
-struct Schedule {
-    due: BTreeSet<(Instant, Ticket)>,
-    /// The mobiles with an attempt under way, and what waits for each: a mobile takes one at a time (annex 1, A3).
-    busy: HashMap<Msisdn, VecDeque<Ticket>>,
-}
+impl Work for Notifier {
+    /// The main number of the mobile, which takes one at a time under all of its numbers (annex 1, A3).
+    type Party = Msisdn;
+    type Ticket = (i64, FunctionalNumber, Msisdn);
 
-pub(crate) async fn run(service: Rc<Service>, stack: Stack) {
-    let (mut schedule, mut attempts) = (Schedule::default(), JoinSet::<(Ticket, Option<Duration>)>::new());
-    let start = |attempts: &mut JoinSet<_>, ticket| {
-        let (service, stack) = (Rc::clone(&service), stack.clone());
-        attempts.spawn_local(async move { (ticket, service.attempt(&stack, ticket).await) });
-    };
-    loop {
-        let next = schedule.due.first().copied().filter(|_| attempts.len() < MAX_IN_FLIGHT);
+    async fn news(&mut self, service: &Service) -> News<Self> {
+        let ticket = |Notification { sequence, number, mobile, .. }| {
+            let radio = service.own_subscriber(Plan::E164, mobile.digits()).map_or(mobile, |it| it.msisdn);
+            (radio, (sequence, number, mobile))
+        };
         tokio::select! {
-            raised = service.store.memory().next_notifications() => {
-                let now = Instant::now();
-                let tickets = raised.into_iter().map(|raised| service.ticket(raised));
-                schedule.due.extend(tickets.map(|ticket| (now, ticket)));
-            }
-            Some(Ok((ticket, pause))) = attempts.join_next() => {
-                schedule.due.extend(pause.map(|pause| (Instant::now() + pause, ticket)));
-                match schedule.busy.get_mut(&ticket.radio).and_then(VecDeque::pop_front) {
-                    Some(waiting) => start(&mut attempts, waiting),
-                    None => _ = schedule.busy.remove(&ticket.radio),
-                }
-            }
-            Some((_, ticket)) = when_due(next, &stack) => {
-                schedule.due.pop_first();
-                match schedule.busy.get_mut(&ticket.radio) {
-                    Some(waiting) => waiting.push_back(ticket),
-                    None => {
-                        schedule.busy.insert(ticket.radio, VecDeque::new());
-                        start(&mut attempts, ticket);
-                    }
-                }
-            }
+            raised = service.store.memory().next_notifications() => News::Raised(raised.into_iter().map(ticket).collect()),
+            Some(radio) = self.returned.recv() => News::Back(radio),
         }
     }
-}
 
-async fn when_due(next: Option<(Instant, Ticket)>, stack: &Stack) -> Option<(Instant, Ticket)> {
-    let (due, _) = next?;
-    if due > Instant::now() {
-        sleep_until(due).await;
-    }
-    stack.monitor().until_active().await;
-    next
-}
-
-impl Service {
-    fn ticket(&self, Notification { sequence, number, mobile, .. }: Notification) -> Ticket {
-        let radio = self.own_subscriber(Plan::E164, mobile.digits()).map_or(mobile, |subscriber| subscriber.msisdn);
-        Ticket { sequence, number, mobile, radio }
-    }
-
-    /// Returns how long to wait before the next attempt, if there is to be one.
-    async fn attempt(&self, stack: &Stack, ticket: Ticket) -> Option<Duration> {
-        let pending = || {
-            let stored = self.store.memory().notification(ticket.number, ticket.mobile);
-            stored.filter(|stored| stored.sequence == ticket.sequence)
-        };
-        let (sent, settings, start) = (pending()?, self.settings(), Instant::now());
-        let delivery = match self.deliver(stack, sent).await {
+    async fn attempt(service: Rc<Service>, stack: Stack, (sequence, number, mobile): Self::Ticket) -> Option<Duration> {
+        let pending = || service.store.memory().notification(number, mobile).filter(|it| it.sequence == sequence);
+        let (sent, settings, start) = (pending()?, service.settings(), Instant::now());
+        let delivery = match service.deliver(&stack, sent).await {
             Err(Undelivered::Failed(failure)) if failure.is_local() => return Some(LOCAL_PAUSE),
             delivery => delivery,
         };
-        let response = match &delivery {
-            Ok(()) => Response::Acknowledged,
-            Err(undelivered) => Response::Error(undelivered.code()),
-        };
-        self.metrics.count(Task::Notify, &response, start.elapsed());
-        let (delivery, limit) = (delivery.map_err(|undelivered| undelivered.to_string()), settings.notify_attempts);
-        // While the store is down only the bookkeeping is repeated, so that the mobile is not told again and again.
-        loop {
-            let delivery = delivery.clone();
-            match self
-                .store
-                .commit(Actor::Node, move |ledger| notification::settle(ledger, sent, delivery, limit))
-                .await
-            {
-                Ok(()) => return pending().map(|_| settings.notify_retry),
-                Err(_) => sleep(settings.notify_retry).await,
-            }
+        let error = delivery.as_ref().err().map(Undelivered::code);
+        service.metrics.count(Task::Notify, &error.map_or(Response::Acknowledged, Response::Error), start.elapsed());
+        let age = ffn_store::now().since(sent.raised);
+        if error == Some(ErrorCode::AbsentSubscriber) && age < PATIENCE && service.has_located(mobile) {
+            return Some((age / 4).min(LONGEST_PAUSE).max(settings.notify_retry));
         }
+        let (delivery, limit) = (delivery.map_err(|undelivered| undelivered.to_string()), settings.notify_attempts);
+        service.persist(move |ledger| notification::settle(ledger, sent, delivery, limit)).await;
+        pending().map(|_| settings.notify_retry)
+    }
+}
+
+impl Service {
+    pub(crate) fn mobile_is_back(&self, main_number: Msisdn) {
+        // The notifier has gone only if the node is stopping.
+        self.returned.send(main_number).ok();
+    }
+
+    fn has_located(&self, mobile: Msisdn) -> bool {
+        let subscriber = self.own_subscriber(Plan::E164, mobile.digits());
+        subscriber.is_some_and(|subscriber| self.store.memory().home_record(subscriber.imsi).attachment.is_some())
     }
 
     /// To the VLR for a subscriber of this node; to its HLR for any other.

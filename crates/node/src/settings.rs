@@ -1,9 +1,12 @@
 //! What the operator has decided about the node's service.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
+use ffn_auc::{Keys, Vault};
 use ffn_digits::Digits;
+use ffn_eirene::hlr::SealedKeys;
 use ffn_eirene::{Imsi, InternationalCode, Rules};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -23,8 +26,40 @@ pub struct Settings {
     pub answer_timeout: Duration,
     pub notify_retry: Duration,
     pub notify_attempts: u32,
+    pub errand_retry: Duration,
+    pub errand_attempts: u32,
+    /// Or why cards' keys can be neither stored nor used.
+    pub vault: Result<Arc<Vault>, String>,
     /// New dialogues a second that a network may open. One that is not listed has no limit.
     pub max_rates: BTreeMap<InternationalCode, u32>,
     /// `None` keeps the history for ever.
     pub history_retention: Option<Duration>,
+}
+
+impl Settings {
+    /// With every default, and no vault.
+    pub fn new(roles: Roles, rules: Rules, global_title: Digits, dummy_imsi: Imsi) -> Self {
+        Self {
+            roles,
+            rules,
+            global_title,
+            dummy_imsi,
+            answer_timeout: Duration::from_secs(10),
+            notify_retry: Duration::from_secs(30),
+            notify_attempts: 10,
+            errand_retry: Duration::from_secs(30),
+            errand_attempts: 10,
+            vault: Err("this node is no HLR, and stores no keys".into()),
+            max_rates: BTreeMap::new(),
+            history_retention: None,
+        }
+    }
+
+    pub fn seal_keys(&self, owner: Imsi, keys: &Keys) -> Result<SealedKeys, String> {
+        Ok(SealedKeys(self.vault.as_ref()?.seal(&owner.to_string(), keys).into()))
+    }
+
+    pub(crate) fn open_keys(&self, owner: Imsi, SealedKeys(sealed): &SealedKeys) -> Result<Keys, String> {
+        self.vault.as_ref()?.open(&owner.to_string(), sealed).map_err(|cause| cause.to_string())
+    }
 }

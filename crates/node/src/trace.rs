@@ -1,14 +1,20 @@
 //! Picks, out of all signalling, the dialogues that concern one number or mobile.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::time::Instant;
 
 use ffn_digits::Digits;
 use ffn_eirene::{FunctionalNumber, Imsi, Msisdn, Networks, Request};
 use ffn_m3ua::{Data, PointCode};
 use ffn_map::Operation;
+use ffn_map::authentication::{SendAuthenticationInfoArg, Vectors};
 use ffn_map::call_handling::{RoutingInfo, SendRoutingInfoArg, SendRoutingInfoRes};
 use ffn_map::dialogue::Open;
+use ffn_map::location::{CancelLocationArg, PurgeMsArg, RestoreDataArg, UpdateLocationArg};
+use ffn_map::roaming_number::ProvideRoamingNumberArg;
+use ffn_map::short_message::{AlertServiceCentreArg, ReadyForSmArg, RoutingInfoForSmArg};
+use ffn_map::subscriber_data::{DeleteSubscriberDataArg, SubscriberData};
 use ffn_map::ussd::UssdArg;
 use ffn_sccp::{Address, Reassembler, ReassemblyLimits};
 use ffn_stack::{Direction, Frame};
@@ -57,7 +63,10 @@ impl Subject {
                     RoutingInfo::Forwarding { to, .. } | RoutingInfo::RoamingNumber(to) => self.is(to.digits),
                 })
             }
-            Component::Invoke(invoke) => self.is_in_ussd(invoke.parameter),
+            Component::Invoke(invoke) => match Operation::of(invoke.operation) {
+                Some(operation) if let Some(identity) = subscriber_in(operation, invoke.parameter) => self.is(identity),
+                _ => self.is_in_ussd(invoke.parameter),
+            },
             Component::ReturnResult(result) => self.is_in_ussd(result.parameter),
             _ => false,
         }
@@ -77,6 +86,59 @@ impl Subject {
                 .any(|run| run.parse().is_ok_and(|run| self.is(run)))
             || Request::parse(&text).is_ok_and(may_be_bulk)
     }
+}
+
+/// The IMSI or MSISDN that an operation of the HLR is about.
+fn subscriber_in(operation: Operation, parameter: &[u8]) -> Option<Digits> {
+    match operation {
+        Operation::UpdateLocation => UpdateLocationArg::decode(parameter).map(|it| it.imsi),
+        Operation::RestoreData => RestoreDataArg::decode(parameter).map(|it| it.imsi),
+        Operation::CancelLocation => CancelLocationArg::decode(parameter).map(|it| it.imsi),
+        Operation::PurgeMs => PurgeMsArg::decode(parameter).map(|it| it.imsi),
+        Operation::SendAuthenticationInfo => SendAuthenticationInfoArg::decode(parameter).map(|it| it.imsi),
+        Operation::InsertSubscriberData => return SubscriberData::decode(parameter).ok()?.imsi,
+        Operation::DeleteSubscriberData => DeleteSubscriberDataArg::decode(parameter).map(|it| it.imsi),
+        Operation::ProvideRoamingNumber => ProvideRoamingNumberArg::decode(parameter).map(|it| it.imsi),
+        Operation::SendRoutingInfoForSm => RoutingInfoForSmArg::decode(parameter).map(|it| it.msisdn.digits),
+        Operation::ReadyForSm => ReadyForSmArg::decode(parameter).map(|it| it.imsi),
+        // The one starts as the other does.
+        Operation::ReportSmDeliveryStatus | Operation::AlertServiceCentre => {
+            AlertServiceCentreArg::decode(parameter).map(|it| it.msisdn.digits)
+        }
+        _ => return None,
+    }
+    .ok()
+}
+
+/// Zeroes the session keys and expected responses in the frames that carry `whole`, which `message` was read from.
+fn blank_secrets(frames: &mut [Frame], whole: &[u8], message: &Message<'_>) -> Option<()> {
+    let mut blanked = whole.to_vec();
+    for component in message.components.clone().flatten() {
+        if let Component::ReturnResult(result) = component
+            && result.operation.and_then(Operation::of) == Some(Operation::SendAuthenticationInfo)
+        {
+            for secret in Vectors::secrets(result.parameter).ok()? {
+                blanked.get_mut(place_in(whole, secret)?)?.fill(0);
+            }
+        }
+    }
+    if blanked == whole {
+        return Some(());
+    }
+    let mut rest = blanked.as_slice();
+    for frame in frames {
+        let data = Data::from_message(&ffn_m3ua::Message::decode(&frame.octets).ok()?).ok()?;
+        let place = place_in(&frame.octets, ffn_sccp::Message::decode(data.payload).ok()?.data)?;
+        let mut octets = frame.octets.to_vec();
+        octets.get_mut(place.clone())?.copy_from_slice(rest.split_off(..place.len())?);
+        frame.octets = octets.into();
+    }
+    Some(())
+}
+
+fn place_in(whole: &[u8], part: &[u8]) -> Option<Range<usize>> {
+    let start = part.as_ptr().addr().checked_sub(whole.as_ptr().addr())?;
+    Some(start..start + part.len())
 }
 
 /// One end's name for a dialogue. Peers choose their ids alone, so theirs go with their address.
@@ -121,6 +183,7 @@ impl Tracer {
         }
         let whole = whole?;
         let message = Message::decode(&whole).ok()?;
+        blank_secrets(&mut frames, &whole, &message)?;
         // A message that has come back is one of ours, with its addresses exchanged.
         let is_ours = frame.direction == Direction::Sent || sccp.return_cause.is_some();
         let peer = Some(if frame.direction == Direction::Sent { sccp.called } else { sccp.calling }.into());

@@ -1,11 +1,12 @@
 //! Why a dialogue or an operation gave no result.
 
+use ffn_map::ErrorCode;
 use ffn_sccp::ReturnCause;
 use ffn_tcap::{Code, ContextName, Problem, ProviderAbort, UsageError};
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Failure {
-    #[error("the peer answered with the error {}", ffn_map::ErrorCode::of(*code).map_or(code.to_string(), |name| name.to_string()))]
+    #[error("the peer answered with the error {}", ErrorCode::of(*code).map_or(code.to_string(), |name| name.to_string()))]
     Error { code: Code, parameter: Vec<u8> },
     #[error("the operation was rejected: {0}")]
     Rejected(Problem),
@@ -39,6 +40,14 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// The peer's own MAP error, or else a passing fault.
+    pub fn to_error(&self) -> ErrorCode {
+        match self {
+            Self::Error { code, .. } => ErrorCode::of(*code).unwrap_or(ErrorCode::SystemFailure),
+            _ => ErrorCode::SystemFailure,
+        }
+    }
+
     /// Whether the attempt never left this node, for a reason that will pass. Then it says nothing about the peer.
     pub fn is_local(&self) -> bool {
         matches!(self, Self::Unreachable | Self::Congested | Self::Overload | Self::Stopping)

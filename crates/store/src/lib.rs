@@ -5,6 +5,7 @@ mod history;
 mod memory;
 mod sharded;
 mod sqlite;
+mod stored;
 mod writer;
 
 use std::path::{Path, PathBuf};
@@ -15,8 +16,8 @@ use ffn_eirene::{Actor, Ledger, Moment, Record, StoreFault};
 use tokio::sync::broadcast;
 
 pub use history::{Entry, Holding, Query};
-pub use memory::{MAX_NOTIFICATIONS, Memory, Resident};
-pub use sqlite::{OpenError, Reader, Restored, SCHEMA_VERSION, Space, restore};
+pub use memory::{MAX_ERRANDS, MAX_NOTIFICATIONS, Memory, Resident};
+pub use sqlite::{OpenError, Provisioned, Reader, Restored, SCHEMA_VERSION, Space, restore};
 pub use writer::{Commit, Health, MAX_QUEUED, MAX_WAIT};
 use writer::{Mode, Writer};
 

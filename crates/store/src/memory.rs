@@ -1,7 +1,10 @@
 //! What is on stable storage, kept in memory for those who cannot wait.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use ffn_eirene::hlr::mobility::Subscription;
+use ffn_eirene::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName};
 use ffn_eirene::{
     Directory, FunctionCode, FunctionalNumber, Imsi, Location, Msisdn, Notification, NumberRange, Registration, Root,
     Subscriber,
@@ -13,6 +16,8 @@ use crate::sharded::{Row, Shards, Table};
 
 /// Beyond this many, a new notification is recorded as abandoned.
 pub const MAX_NOTIFICATIONS: usize = 100_000;
+/// The same for errands. One change of a profile raises one for each subscriber.
+pub const MAX_ERRANDS: usize = 1_000_000;
 
 /// Ordered by holder; `None` sorts before each holder's first number.
 pub(crate) type ByHolder = BTreeSet<(Msisdn, Option<FunctionalNumber>)>;
@@ -54,6 +59,28 @@ impl Row for Notification {
     }
 }
 
+/// Work that is new, on its way to the one task that does it.
+struct Raised<T> {
+    items: Mutex<Vec<T>>,
+    any: Notify,
+}
+
+impl<T> Raised<T> {
+    fn new() -> Self {
+        Self { items: Mutex::default(), any: Notify::new() }
+    }
+
+    fn push(&self, item: T) {
+        self.items.lock().push(item);
+        self.any.notify_one();
+    }
+
+    async fn take(&self) -> Vec<T> {
+        self.any.notified().await;
+        std::mem::take(&mut self.items.lock())
+    }
+}
+
 pub struct Memory {
     pub(crate) registrations: Table<Registration>,
     pub(crate) by_holder: Shards<ByHolder>,
@@ -62,12 +89,17 @@ pub struct Memory {
     pub(crate) notifications: Table<Notification>,
     pub(crate) function_lists: Table<(Root, Vec<FunctionCode>)>,
     pub(crate) barred: RwLock<Vec<NumberRange>>,
-    raised: Mutex<Vec<Notification>>,
-    any_raised: Notify,
+    pub(crate) profiles: Table<Arc<Profile>>,
+    pub(crate) home_records: Table<HomeRecord>,
+    pub(crate) errands: Table<Errand>,
+    raised_notifications: Raised<Notification>,
+    raised_errands: Raised<Errand>,
 }
 
 impl Memory {
     pub(crate) fn new() -> Self {
+        let profiles = Table::default();
+        profiles.insert(Arc::default());
         Self {
             registrations: Table::default(),
             by_holder: Shards::new(ByHolder::new),
@@ -76,8 +108,11 @@ impl Memory {
             notifications: Table::default(),
             function_lists: Table::default(),
             barred: RwLock::default(),
-            raised: Mutex::default(),
-            any_raised: Notify::new(),
+            profiles,
+            home_records: Table::default(),
+            errands: Table::default(),
+            raised_notifications: Raised::new(),
+            raised_errands: Raised::new(),
         }
     }
 
@@ -147,16 +182,67 @@ impl Memory {
 
     /// Each notification once: first those found at the start, then those raised since. For one caller; cancel-safe.
     pub async fn next_notifications(&self) -> Vec<Notification> {
-        self.any_raised.notified().await;
-        std::mem::take(&mut self.raised.lock())
+        self.raised_notifications.take().await
     }
 
     pub(crate) fn set_notification(&self, key: (FunctionalNumber, Msisdn), new: Option<Notification>) {
         let old = self.notifications.set(key, new);
         if let Some(new) = new.filter(|new| old.is_none_or(|old| old.sequence != new.sequence)) {
-            self.raised.lock().push(new);
-            self.any_raised.notify_one();
+            self.raised_notifications.push(new);
         }
+    }
+
+    pub fn profile(&self, name: ProfileName) -> Option<Arc<Profile>> {
+        self.profiles.get(name)
+    }
+
+    /// In the order of their names.
+    pub fn profiles(&self) -> Vec<Arc<Profile>> {
+        let mut profiles = Vec::new();
+        self.profiles.for_each(|profile| profiles.push(profile));
+        profiles.sort_by_key(|profile| profile.name);
+        profiles
+    }
+
+    pub fn home_record(&self, imsi: Imsi) -> HomeRecord {
+        self.home_records.get(imsi).unwrap_or_else(|| HomeRecord::new(imsi))
+    }
+
+    /// In no order, and without the subscribers that have the default profile and have never attached.
+    pub fn for_each_home_record(&self, visit: impl FnMut(HomeRecord)) {
+        self.home_records.for_each(visit);
+    }
+
+    pub fn subscription(&self, imsi: Imsi) -> Option<Subscription> {
+        Some(Subscription {
+            msisdn: self.subscriber(imsi)?.msisdn,
+            profile: self.profile(self.home_record(imsi).profile)?,
+        })
+    }
+
+    pub fn errand(&self, key: ErrandKey) -> Option<Errand> {
+        self.errands.get(key)
+    }
+
+    /// In no order.
+    pub fn for_each_errand(&self, visit: impl FnMut(Errand)) {
+        self.errands.for_each(visit);
+    }
+
+    /// As [`Self::next_notifications`].
+    pub async fn next_errands(&self) -> Vec<Errand> {
+        self.raised_errands.take().await
+    }
+
+    pub(crate) fn set_errand(&self, key: ErrandKey, new: Option<Errand>) {
+        let old = self.errands.set(key, new);
+        if let Some(new) = new.filter(|new| old.is_none_or(|old| old.sequence != new.sequence)) {
+            self.raised_errands.push(new);
+        }
+    }
+
+    pub fn errand_count(&self) -> usize {
+        self.errands.len()
     }
 
     pub fn barred_ranges(&self) -> Vec<NumberRange> {

@@ -121,6 +121,10 @@ impl<'a, R: Row> Staged<'a, R> {
         self.changes.get(&key).cloned().unwrap_or_else(|| self.table.get(key))
     }
 
+    pub(crate) fn set(&mut self, key: R::Key, row: Option<R>) {
+        self.changes.insert(key, row);
+    }
+
     pub(crate) fn insert(&mut self, row: R) {
         self.changes.insert(row.key(), Some(row));
     }

@@ -5,6 +5,7 @@ mod column;
 mod load;
 mod reader;
 mod schema;
+mod session;
 mod transaction;
 
 use std::fs::{File, OpenOptions, TryLockError};
@@ -18,7 +19,7 @@ use rusqlite::{Connection, OpenFlags};
 
 pub(crate) use backup::space;
 pub use backup::{Restored, Space, restore};
-pub use reader::Reader;
+pub use reader::{Provisioned, Reader};
 pub use schema::SCHEMA_VERSION;
 pub(crate) use transaction::Transaction;
 
@@ -102,7 +103,7 @@ impl Database {
 fn connect(path: &Path, access: OpenFlags) -> rusqlite::Result<Connection> {
     let connection = Connection::open_with_flags(path, access | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
     connection.busy_timeout(Duration::from_secs(2))?;
-    connection.set_prepared_statement_cache_capacity(32);
+    connection.set_prepared_statement_cache_capacity(64);
     Ok(connection)
 }
 

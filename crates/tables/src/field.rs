@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use ffn_eirene::hlr::ProfileName;
 use ffn_eirene::{Classes, Msisdn};
 
 use crate::guard::{self, is_blank};
@@ -19,6 +20,19 @@ pub(crate) fn phone_number(text: &str) -> Result<Msisdn, String> {
 pub(crate) fn classes(text: &str) -> Result<Classes, String> {
     let text = guard::remove_any(text);
     text.parse().map_err(|invalid| damage(text).unwrap_or_else(|| format!("{invalid}")))
+}
+
+pub(crate) fn profile_name(text: &str) -> Result<ProfileName, String> {
+    guard::remove_any(text).parse().map_err(|invalid| format!("{invalid}"))
+}
+
+/// A list of numbers with commas and no spaces is refused too: a spreadsheet writes one amount just so.
+pub(crate) fn undamaged(text: &str) -> Result<String, String> {
+    match damage(text) {
+        Some(cause) if has_thousands(text) => Err(format!("{cause}; write a list with spaces between its numbers")),
+        Some(cause) => Err(cause),
+        None => Ok(without_zero_fraction(text).to_owned()),
+    }
 }
 
 /// Hands `parse` a number without the spaces and hyphens between its digits.

@@ -8,6 +8,7 @@ mod field;
 mod guard;
 pub mod limits;
 mod numbers;
+mod profiles;
 mod sheet;
 mod subscribers;
 
@@ -19,21 +20,24 @@ use ffn_eirene::provision::RowObjection;
 pub use error::{Problem, TableError};
 pub use export::{ExportError, Format, write_sheet};
 pub use numbers::{read_numbers, write_numbers};
-pub use subscribers::{read_imsi, read_name, read_subscribers, write_subscribers};
+pub use profiles::{read_profiles, write_profiles};
+pub use subscribers::{Seal, read_imsi, read_name, read_subscribers, write_subscribers};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Subscribers,
     Numbers,
+    Profiles,
 }
 
 impl Kind {
-    pub const ALL: [Self; 2] = [Self::Subscribers, Self::Numbers];
+    pub const ALL: [Self; 3] = [Self::Subscribers, Self::Numbers, Self::Profiles];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Subscribers => "subscribers",
             Self::Numbers => "numbers",
+            Self::Profiles => "profiles",
         }
     }
 }

@@ -110,11 +110,27 @@ impl<'a> Fields<'a> {
         None
     }
 
-    /// Refuses any value, without showing it.
-    pub(crate) fn forbid(&mut self, column: Column, cause: &str) {
-        if self.cell(column).is_some() {
-            self.refuse(column, || cause.to_owned());
-        }
+    /// As [`Self::get`], but no problem shows the text.
+    pub(crate) fn secret<T>(&mut self, column: Column, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
+        let parsed = self.get(column, |text| Ok(parse(text)))?;
+        parsed.map_err(|cause| self.refuse(column, || cause)).ok()
+    }
+
+    pub(crate) fn is_filled(&self, column: Column) -> bool {
+        self.cell(column).is_some()
+    }
+
+    pub(crate) fn has(&self, column: Column) -> bool {
+        self.header.position(column).is_some()
+    }
+
+    /// Notes a problem that only the row as a whole shows.
+    pub(crate) fn object(&mut self, column: Column, cause: &str) {
+        self.refuse(column, || cause.to_owned());
+    }
+
+    pub(crate) fn fault_count(&self) -> usize {
+        self.problems.total
     }
 
     fn cell(&self, column: Column) -> Option<Cell<'a>> {

@@ -1,6 +1,8 @@
 //! The `subscribers` table.
 
-use ffn_eirene::provision::Profile;
+use ffn_auc::{Key, Keys};
+use ffn_eirene::hlr::SealedKeys;
+use ffn_eirene::provision::SubscriberEntry;
 use ffn_eirene::{Imsi, Msisdn, Subscriber};
 
 use crate::field::{self, FORMAT_AS_TEXT};
@@ -17,17 +19,21 @@ const FAX_MSISDN: Column = Column::optional(5, "fax_msisdn");
 const DATA_MSISDN: Column = Column::optional(6, "data_msisdn");
 const K: Column = Column::optional(7, "k");
 const OPC: Column = Column::optional(8, "opc");
+const PROFILE: Column = Column::optional(9, "profile");
 
 const SCHEMA: Schema = Schema {
     kind: Kind::Subscribers,
-    columns: &[IMSI, MSISDN, CLASSES, SUPERVISOR_CLASSES, NAME, FAX_MSISDN, DATA_MSISDN, K, OPC],
+    columns: &[IMSI, MSISDN, CLASSES, SUPERVISOR_CLASSES, NAME, FAX_MSISDN, DATA_MSISDN, K, OPC, PROFILE],
 };
 
-pub fn read_subscribers(file: &[u8]) -> Result<Table<Profile>, TableError> {
-    sheet::read(file, &SCHEMA, &mut profile)
+/// Encrypts a subscriber's keys, or says why it cannot.
+pub type Seal<'a> = &'a dyn Fn(Imsi, &Keys) -> Result<SealedKeys, String>;
+
+pub fn read_subscribers(file: &[u8], seal: Seal<'_>) -> Result<Table<SubscriberEntry>, TableError> {
+    sheet::read(file, &SCHEMA, &mut |fields| entry(fields, seal))
 }
 
-fn profile(fields: &mut Fields<'_>) -> Option<Profile> {
+fn entry(fields: &mut Fields<'_>, seal: Seal<'_>) -> Option<SubscriberEntry> {
     let imsi = fields.get(IMSI, |text| field::digits(text, read_imsi));
     let msisdn = fields.get(MSISDN, field::phone_number);
     let classes = fields.get(CLASSES, field::classes).unwrap_or_default();
@@ -35,11 +41,25 @@ fn profile(fields: &mut Fields<'_>) -> Option<Profile> {
     let name = fields.get(NAME, |text| read_name(guard::remove(text))).unwrap_or_default();
     let fax_msisdn = fields.get(FAX_MSISDN, field::phone_number);
     let data_msisdn = fields.get(DATA_MSISDN, field::phone_number);
-    for key in [K, OPC] {
-        fields.forbid(key, "this node stores no authentication keys; empty or remove the column");
-    }
+    // An empty cell is the default profile. Without the column, a fleet keeps what it has.
+    let profile = fields.has(PROFILE).then(|| fields.get(PROFILE, field::profile_name).unwrap_or_default());
+    let keys = keys(fields)
+        .zip(imsi)
+        .and_then(|(keys, imsi)| seal(imsi, &keys).map_err(|cause| fields.object(K, &cause)).ok());
     let subscriber = Subscriber { imsi: imsi?, msisdn: msisdn?, fax_msisdn, data_msisdn, classes, supervisor_classes };
-    Some(Profile { subscriber, name })
+    Some(SubscriberEntry { subscriber, name, profile, keys })
+}
+
+fn keys(fields: &mut Fields<'_>) -> Option<Keys> {
+    let [k, opc] = [(K, OPC), (OPC, K)].map(|(column, other)| {
+        if fields.is_filled(other) && !fields.is_filled(column) {
+            fields.object(column, "k and opc are given together, or both left empty to keep those that are stored");
+        }
+        fields.secret(column, |text| {
+            guard::remove_any(text).parse::<Key>().map_err(|bad| format!("{bad}; {FORMAT_AS_TEXT}"))
+        })
+    });
+    Some(Keys { k: k?, opc: opc? })
 }
 
 /// Whatever else adds a subscriber checks its IMSI here, so that an export can be imported again.
@@ -62,10 +82,14 @@ pub fn read_name(name: &str) -> Result<String, String> {
     Ok(name.to_owned())
 }
 
-pub fn write_subscribers(format: Format, profiles: impl Iterator<Item = Profile>) -> Result<Vec<u8>, ExportError> {
-    let header = [IMSI, MSISDN, CLASSES, SUPERVISOR_CLASSES, NAME, FAX_MSISDN, DATA_MSISDN].map(|column| column.name);
+pub fn write_subscribers(
+    format: Format,
+    entries: impl Iterator<Item = SubscriberEntry>,
+) -> Result<Vec<u8>, ExportError> {
+    let header =
+        [IMSI, MSISDN, CLASSES, SUPERVISOR_CLASSES, NAME, FAX_MSISDN, DATA_MSISDN, PROFILE].map(|column| column.name);
     let or_empty = |msisdn: Option<Msisdn>| msisdn.map(|msisdn| msisdn.to_string()).unwrap_or_default();
-    let rows = profiles.map(|Profile { subscriber, name }| {
+    let rows = entries.map(|SubscriberEntry { subscriber, name, profile, .. }| {
         [
             subscriber.imsi.to_string(),
             subscriber.msisdn.to_string(),
@@ -74,6 +98,7 @@ pub fn write_subscribers(format: Format, profiles: impl Iterator<Item = Profile>
             name,
             or_empty(subscriber.fax_msisdn),
             or_empty(subscriber.data_msisdn),
+            profile.unwrap_or_default().to_string(),
         ]
     });
     export::write(format, Some(SCHEMA.kind), &header, rows)

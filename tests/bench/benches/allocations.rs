@@ -1,6 +1,5 @@
 //! Counts the allocations on a node's signalling thread while `ffnd sim load` asks it for routes.
 
-use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -70,17 +69,8 @@ fn start(arguments: &Arguments) -> Result<Node> {
         ffn: None,
         lengths: Lengths::default(),
     };
-    let settings = Settings {
-        roles: Roles { hlr: true, ffn: true },
-        rules: Rules::new(Networks::new(home, Vec::new())),
-        global_title: "4918350000001".parse()?,
-        dummy_imsi: "262100000000000".parse()?,
-        answer_timeout: Duration::from_secs(10),
-        notify_retry: Duration::from_secs(30),
-        notify_attempts: 10,
-        max_rates: BTreeMap::new(),
-        history_retention: None,
-    };
+    let (roles, rules) = (Roles { hlr: true, ffn: true }, Rules::new(Networks::new(home, Vec::new())));
+    let settings = Settings::new(roles, rules, "4918350000001".parse()?, "262100000000000".parse()?);
     let reach = Reach::Listen { accept_from: Vec::new() };
     let mut link = LinkConfig::new("load", Kind::Tcp, reach, POINT_CODE, SWITCH_POINT_CODE);
     link.transport.bind = vec![arguments.listen];

@@ -4,11 +4,13 @@
 use std::io::{Cursor, Read, Write};
 use std::sync::LazyLock;
 
+use ffn_eirene::hlr::SealedKeys;
+use ffn_eirene::provision::SubscriberEntry;
 use ffn_fuzz::samples::{self, SUBSCRIBERS};
 use ffn_fuzz::script::{script, steps};
 use ffn_fuzz::{assert_one_line, panics, sow};
 use ffn_tables::limits::MAX_PROBLEMS;
-use ffn_tables::{Format, TableError, read_numbers, read_subscribers, write_numbers, write_subscribers};
+use ffn_tables::{Format, Table, TableError, read_numbers, read_profiles, write_numbers, write_profiles, write_subscribers};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
@@ -42,11 +44,23 @@ libfuzzer_sys::fuzz_target!(
     }
 );
 
+fn read_subscribers(file: &[u8]) -> Result<Table<SubscriberEntry>, TableError> {
+    ffn_tables::read_subscribers(file, &|_, _| Ok(SealedKeys(Box::default())))
+}
+
 fn check(file: &[u8], format: Format) {
     match read_subscribers(file) {
         Ok(table) => {
             let export = write_subscribers(format, table.rows.iter().cloned()).unwrap();
-            assert_eq!(read_subscribers(&export).unwrap().rows, table.rows);
+            let exported = |row: SubscriberEntry| SubscriberEntry { profile: Some(row.profile.unwrap_or_default()), keys: None, ..row };
+            assert_eq!(read_subscribers(&export).unwrap().rows, table.rows.into_iter().map(exported).collect::<Vec<_>>());
+        }
+        Err(error) => check_refusal(&error),
+    }
+    match read_profiles(file) {
+        Ok(table) => {
+            let export = write_profiles(format, &table.rows.iter().cloned().map(Into::into).collect::<Vec<_>>()).unwrap();
+            assert_eq!(read_profiles(&export).unwrap().rows, table.rows);
         }
         Err(error) => check_refusal(&error),
     }

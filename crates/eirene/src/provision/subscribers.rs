@@ -3,39 +3,69 @@
 use rustc_hash::FxHashMap;
 
 use super::{Decision, Objection, RowObjection, Summary, check_confirmed, take_away};
+use crate::hlr::mobility::{self, Subscription};
+use crate::hlr::{HomeRecord, ProfileName, SealedKeys};
 use crate::{Action, Imsi, Ledger, Operation, Record, Registration, Rules, Source, StoreFault, Subscriber};
 
-/// A subscriber with what only people need to know of it.
+/// What an operator sets of a subscriber.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Profile {
+pub struct SubscriberEntry {
     pub subscriber: Subscriber,
     pub name: String,
+    /// `None` leaves it as it is.
+    pub profile: Option<ProfileName>,
+    /// `None` leaves them as they are: no export holds them.
+    pub keys: Option<SealedKeys>,
+}
+
+impl SubscriberEntry {
+    pub fn new(subscriber: Subscriber, name: impl Into<String>) -> Self {
+        Self { subscriber, name: name.into(), profile: None, keys: None }
+    }
 }
 
 /// Adds or replaces subscribers. Two of them may exchange their numbers within one import.
-pub fn import_subscribers(ledger: &mut dyn Ledger, rules: &Rules, rows: &[Profile]) -> Decision<Summary, RowObjection> {
+pub fn import_subscribers(
+    ledger: &mut dyn Ledger,
+    rules: &Rules,
+    rows: &[SubscriberEntry],
+) -> Decision<Summary, RowObjection> {
     if let Err(objection) = check(ledger, rows)? {
         return Ok(Err(objection));
     }
     let mut summary = Summary::default();
-    for Profile { subscriber, name } in rows {
-        let earlier = ledger.subscriber(subscriber.imsi)?;
-        if !ledger.put_subscriber(*subscriber, name)? {
-            summary.unchanged += 1;
-        } else if let Some(earlier) = earlier {
-            ledger.record(describe(Action::SubscriberChanged, subscriber))?;
-            summary.changed += 1;
-            summary.registrations_removed += remove_dependents(ledger, rules, &earlier, subscriber)?;
-        } else {
-            ledger.record(describe(Action::SubscriberAdded, subscriber))?;
-            summary.added += 1;
+    for SubscriberEntry { subscriber, name, profile, keys } in rows {
+        let imsi = subscriber.imsi;
+        let earlier = ledger.subscriber(imsi)?.zip(Subscription::of(ledger, imsi)?);
+        let mut is_changed = ledger.put_subscriber(*subscriber, name)?;
+        let mut remark = String::new();
+        let record = ledger.home_record(imsi)?;
+        if let Some(profile) = profile.filter(|profile| *profile != record.profile) {
+            ledger.put_home_record(HomeRecord { profile, ..record })?;
+            (is_changed, remark) = (true, format!(" profile={profile}"));
+        }
+        if keys.is_some() && ledger.set_keys(imsi, keys.as_ref())? {
+            (is_changed, remark) = (true, remark + " keys=new");
+        }
+        match earlier {
+            _ if !is_changed => summary.unchanged += 1,
+            Some((earlier, subscription)) => {
+                ledger.record(describe(Action::SubscriberChanged, subscriber, &remark))?;
+                summary.changed += 1;
+                summary.registrations_removed += remove_dependents(ledger, rules, &earlier, subscriber)?;
+                mobility::follow_change(ledger, &rules.networks, imsi, &subscription)?;
+            }
+            None => {
+                ledger.record(describe(Action::SubscriberAdded, subscriber, &remark))?;
+                summary.added += 1;
+            }
         }
     }
     Ok(Ok(summary))
 }
 
 /// For a table without classes: a forgotten column must not make a fleet unreachable.
-pub fn check_no_class_is_in_use(ledger: &mut dyn Ledger, rows: &[Profile]) -> Decision<(), RowObjection> {
+pub fn check_no_class_is_in_use(ledger: &mut dyn Ledger, rows: &[SubscriberEntry]) -> Decision<(), RowObjection> {
     for (index, row) in rows.iter().enumerate() {
         for msisdn in ledger.subscriber(row.subscriber.imsi)?.iter().flat_map(Subscriber::numbers) {
             if let Some(held) = ledger.held_by(msisdn)?.iter().find(|held| held.source == Source::Mobile) {
@@ -50,15 +80,20 @@ pub fn check_no_class_is_in_use(ledger: &mut dyn Ledger, rows: &[Profile]) -> De
     Ok(Ok(()))
 }
 
-fn check(ledger: &mut dyn Ledger, rows: &[Profile]) -> Decision<(), RowObjection> {
+fn check(ledger: &mut dyn Ledger, rows: &[SubscriberEntry]) -> Decision<(), RowObjection> {
     let mut imported = FxHashMap::default();
     for (index, row) in rows.iter().enumerate() {
         if *imported.entry(row.subscriber.imsi).or_insert(row) != row {
             return Ok(Err(RowObjection { index, column: "imsi", objection: Objection::Repeated }));
         }
+        if let Some(name) = row.profile
+            && ledger.profile(name)?.is_none()
+        {
+            return Ok(Err(RowObjection { index, column: "profile", objection: Objection::UnknownProfile(name) }));
+        }
     }
     let mut owners = FxHashMap::default();
-    for (index, Profile { subscriber, .. }) in rows.iter().enumerate() {
+    for (index, SubscriberEntry { subscriber, .. }) in rows.iter().enumerate() {
         let columns = [
             ("msisdn", Some(subscriber.msisdn)),
             ("fax_msisdn", subscriber.fax_msisdn),
@@ -98,7 +133,7 @@ fn remove_dependents(
     Ok(removed)
 }
 
-/// Removes a subscriber with its registrations, and returns those. No mobile is left to notify.
+/// Removes a subscriber with its location, keys and registrations, and returns those. No mobile is left to notify.
 pub fn withdraw(ledger: &mut dyn Ledger, imsi: Imsi, confirmed: bool) -> Decision<Vec<Registration>> {
     let Some(subscriber) = ledger.subscriber(imsi)? else { return Ok(Err(Objection::UnknownSubscriber(imsi))) };
     let mut held = Vec::new();
@@ -108,18 +143,38 @@ pub fn withdraw(ledger: &mut dyn Ledger, imsi: Imsi, confirmed: bool) -> Decisio
     if let Err(objection) = check_confirmed(&held, confirmed) {
         return Ok(Err(objection));
     }
+    mobility::cancel(ledger, imsi, "the subscriber was withdrawn")?;
+    ledger.put_home_record(HomeRecord::new(imsi))?;
+    ledger.set_keys(imsi, None)?;
     ledger.remove_subscriber(imsi)?;
-    ledger.record(describe(Action::SubscriberWithdrawn, &subscriber))?;
+    ledger.record(describe(Action::SubscriberWithdrawn, &subscriber, ""))?;
     for &registration in &held {
         take_away(ledger, registration, Action::Removed, Some("the subscriber was withdrawn"), None)?;
     }
     Ok(Ok(held))
 }
 
-fn describe(action: Action, subscriber: &Subscriber) -> Record {
+pub fn remove_keys(ledger: &mut dyn Ledger, imsi: Imsi) -> Decision<()> {
+    let Some(subscriber) = ledger.subscriber(imsi)? else { return Ok(Err(Objection::UnknownSubscriber(imsi))) };
+    if ledger.set_keys(imsi, None)? {
+        ledger.record(describe(Action::SubscriberChanged, &subscriber, " keys=removed"))?;
+    }
+    Ok(Ok(()))
+}
+
+/// The mobile has to update its location before it is served again.
+pub fn cancel_location(ledger: &mut dyn Ledger, imsi: Imsi) -> Decision<()> {
+    if ledger.subscriber(imsi)?.is_none() {
+        return Ok(Err(Objection::UnknownSubscriber(imsi)));
+    }
+    Ok(mobility::cancel(ledger, imsi, "by the operator")?.then_some(()).ok_or(Objection::NotAttached(imsi)))
+}
+
+fn describe(action: Action, subscriber: &Subscriber, remark: &str) -> Record {
     let Subscriber { imsi, msisdn, fax_msisdn, data_msisdn, classes, supervisor_classes } = *subscriber;
     let mut detail = format!("classes={classes} supervisor_classes={supervisor_classes}");
     detail.extend(fax_msisdn.map(|fax| format!(" fax_msisdn={fax}")));
     detail.extend(data_msisdn.map(|data| format!(" data_msisdn={data}")));
+    detail.push_str(remark);
     Record { msisdn: Some(msisdn), imsi: Some(imsi), detail: Some(detail), ..Record::new(action) }
 }

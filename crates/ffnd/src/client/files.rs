@@ -23,7 +23,7 @@ const FILE_TIME: Option<Duration> = Some(Duration::from_secs(3600));
 
 #[derive(Args)]
 pub(crate) struct Import {
-    /// subscribers or numbers
+    /// subscribers, numbers or profiles
     kind: Kind,
     /// A CSV or xlsx file, or - for standard input
     file: PathBuf,
@@ -71,7 +71,7 @@ fn report(imported: &Imported) -> anyhow::Result<()> {
 
 #[derive(Args)]
 pub(crate) struct Export {
-    #[arg(value_parser = ["subscribers", "numbers", "history"])]
+    #[arg(value_parser = ["subscribers", "numbers", "profiles", "history"])]
     kind: String,
     /// Where to write, or - for standard output
     #[arg(default_value = STANDARD_STREAM)]

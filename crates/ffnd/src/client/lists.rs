@@ -45,7 +45,7 @@ impl Barred {
                 }
                 show_removed(node, &removed)
             }
-            Self::Remove { first, last } => delete(node, &ranges.segment(first).segment(last), "The bar is lifted."),
+            Self::Remove { first, last } => node.delete(&ranges.segment(first).segment(last), "The bar is lifted."),
         }
     }
 }
@@ -82,14 +82,9 @@ impl FunctionLists {
             Self::Set { root, function_codes } => {
                 node.show_one(&node.put::<FunctionList>(&lists.segment(root), &NewFunctionList { function_codes })?)
             }
-            Self::Remove { root } => delete(node, &lists.segment(root), "The list is removed."),
+            Self::Remove { root } => node.delete(&lists.segment(root), "The list is removed."),
         }
     }
-}
-
-fn delete(node: &Connection, route: &Route, done: &str) -> anyhow::Result<()> {
-    node.send(Method::DELETE, route, ())?;
-    node.show(&serde_json::json!({}), |_| say(done))
 }
 
 impl Row for PendingNotification {

@@ -8,6 +8,7 @@ use ffn_api::Page;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tabwriter::TabWriter;
+use ureq::http::Method;
 
 use super::Connection;
 use super::route::Route;
@@ -75,6 +76,11 @@ impl Connection {
         for_people: impl FnOnce(&T) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         if self.json { say(serde_json::to_string(value)?) } else { for_people(value) }
+    }
+
+    pub(super) fn delete(&self, route: &Route, done: &str) -> anyhow::Result<()> {
+        self.send(Method::DELETE, route, ())?;
+        self.show(&serde_json::json!({}), |_| say(done))
     }
 
     pub(super) fn show_one<T: Row + Serialize>(&self, row: &T) -> anyhow::Result<()> {

@@ -36,7 +36,8 @@ fn state(status: &Status) -> String {
         (true, None) => "ready",
     };
     let reload = status.reload_error.as_ref().map(|error| format!("; THE LATEST RELOAD WAS REFUSED: {error}"));
-    format!("{state}{}", reload.unwrap_or_default())
+    let keys = status.key_alarm.as_ref().map(|alarm| format!("; AUTHENTICATION FAILS: {alarm}"));
+    format!("{state}{}{}", reload.unwrap_or_default(), keys.unwrap_or_default())
 }
 
 pub(super) fn show(node: &Connection) -> anyhow::Result<()> {
@@ -58,6 +59,7 @@ pub(super) fn show(node: &Connection) -> anyhow::Result<()> {
             ("Subscribers", store.subscribers.to_string()),
             ("Registrations", store.registrations.to_string()),
             ("Notifications", format!("{} pending", store.pending_notifications)),
+            ("Errands", format!("{} pending", store.pending_errands)),
             ("Dialogues", format!("{} open", status.open_dialogues)),
             ("Signalling faults", counts(&status.signalling_faults)),
         ];

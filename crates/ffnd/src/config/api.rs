@@ -141,7 +141,7 @@ impl ApiConfig {
                 if missing == MissingToken::Leave {
                     continue;
                 }
-                create_token(path).map_err(failed)?;
+                create_token(path, 0o640).map_err(failed)?;
             }
             let token = read_token(path).map_err(failed)?;
             let is_own = users.iter().all(|other| other.token.expose_secret() != token.expose_secret());
@@ -172,12 +172,13 @@ pub(crate) fn read_token(path: &Path) -> io::Result<SecretString> {
     Ok(token.into())
 }
 
-fn create_token(path: &Path) -> io::Result<()> {
+pub(super) fn create_token(path: &Path, mode: u32) -> io::Result<()> {
     let mut random = [0; 32];
     getrandom::fill(&mut random).map_err(|error| io::Error::other(error.to_string()))?;
-    let mut file = OpenOptions::new().write(true).create_new(true).mode(0o640).open(path)?;
+    let mut file = OpenOptions::new().write(true).create_new(true).mode(mode).open(path)?;
     writeln!(file, "{}", hex::encode(random)).and_then(|()| file.sync_all()).inspect_err(|_| {
         // Half a token would stop every later start.
         std::fs::remove_file(path).ok();
-    })
+    })?;
+    File::open(std::path::absolute(path)?.parent().unwrap_or(path))?.sync_all()
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use ffn_eirene::{BasicService, CallType, FunctionCode, Functions, Networks, Rules};
+use ffn_node::Settings;
 use serde::Deserialize;
 
 use super::source::{Fault, entries, require};
@@ -43,20 +44,15 @@ struct FunctionSection {
 }
 
 impl Section {
-    /// MAP's own timer for a USSD request is ten minutes.
-    pub(super) fn answer_timeout(&self) -> Result<Duration, Fault> {
-        let limits = (SHORTEST, Duration::from_secs(600));
-        span_within(self.answer_timeout.as_ref(), Duration::from_secs(10), limits, "follow_me.answer_timeout")
-    }
-
-    pub(super) fn notify_retry(&self) -> Result<Duration, Fault> {
-        let limits = (SHORTEST, Duration::from_secs(24 * 3600));
-        span_within(self.notify_retry.as_ref(), Duration::from_secs(30), limits, "follow_me.notify_retry")
-    }
-
-    pub(super) fn notify_attempts(&self) -> Result<u32, Fault> {
+    pub(super) fn apply(&self, settings: &mut Settings) -> Result<(), Fault> {
+        // MAP's own timer for a USSD request is ten minutes.
+        let (timeout, limits) = (self.answer_timeout.as_ref(), (SHORTEST, Duration::from_secs(600)));
+        settings.answer_timeout = span_within(timeout, settings.answer_timeout, limits, "follow_me.answer_timeout")?;
+        let (retry, limits) = (self.notify_retry.as_ref(), (SHORTEST, Duration::from_secs(24 * 3600)));
+        settings.notify_retry = span_within(retry, settings.notify_retry, limits, "follow_me.notify_retry")?;
         require(self.notify_attempts != Some(0), "follow_me.notify_attempts", "write at least 1")?;
-        Ok(self.notify_attempts.unwrap_or(10))
+        settings.notify_attempts = self.notify_attempts.unwrap_or(settings.notify_attempts);
+        Ok(())
     }
 
     pub(super) fn rules(&self, networks: Networks) -> Result<Rules, Fault> {

@@ -5,7 +5,8 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use ffn_eirene::StoreFault;
+use ffn_eirene::hlr::mobility;
+use ffn_eirene::{Actor, StoreFault};
 use rusqlite::Connection;
 
 use super::{Database, OpenError, fault, folder_of, lock, with_suffix};
@@ -43,12 +44,15 @@ pub(super) fn copy(connection: &Connection, path: &Path) -> Result<File, StoreFa
 pub struct Restored {
     pub subscribers: usize,
     pub registrations: usize,
+    /// How many VLRs will be sent a reset.
+    pub resets: usize,
     /// Where the store that was replaced is now.
     pub previous: Option<PathBuf>,
 }
 
 /// Makes a backup the store at `path`, once it has been read whole. The store that was there is kept under another name.
-pub fn restore(backup: &Path, path: &Path) -> Result<Restored, OpenError> {
+/// With `reset`, the VLRs are then asked to report their mobiles again.
+pub fn restore(backup: &Path, path: &Path, reset: bool) -> Result<Restored, OpenError> {
     let failed = |path: &Path| {
         let path = path.to_owned();
         move |source| OpenError::File { path, source }
@@ -72,10 +76,10 @@ pub fn restore(backup: &Path, path: &Path) -> Result<Restored, OpenError> {
     let mut copy = tempfile::NamedTempFile::new_in(workshop.path()).map_err(failed(path))?;
     io::copy(&mut source, &mut copy).and_then(|_| copy.as_file().sync_all()).map_err(failed(path))?;
     let copy = copy.into_temp_path();
-    let (subscribers, registrations) = verify(&copy).map_err(|error| error.about(backup))?;
+    let restored = prepare(&copy, reset).map_err(|error| error.about(backup))?;
 
     let previous = replace(path, &copy).map_err(failed(path))?;
-    Ok(Restored { subscribers, registrations, previous })
+    Ok(Restored { previous, ..restored })
 }
 
 /// Root restores for the node's user. Anyone else cannot give a file away, and has no need to.
@@ -85,13 +89,31 @@ fn give_to_owner_of(model: &Path, file: &Path) -> io::Result<()> {
     Ok(())
 }
 
-fn verify(copy: &Path) -> Result<(usize, usize), OpenError> {
-    let (database, memory) = Database::open(copy)?;
+/// Checks the copy, and makes up for what has happened since it was taken as far as that can be done.
+fn prepare(copy: &Path, reset: bool) -> Result<Restored, OpenError> {
+    let (mut database, memory) = Database::open(copy)?;
+    let unreadable = |cause| OpenError::Unreadable { path: copy.to_owned(), cause };
     let verdict = database.connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0));
     match verdict.unwrap_or_else(|error| error.to_string()) {
-        verdict if verdict == "ok" => Ok((memory.subscriber_count(), memory.registration_count())),
-        cause => Err(OpenError::Unreadable { path: copy.to_owned(), cause }),
+        verdict if verdict == "ok" => {}
+        cause => return Err(unreadable(cause)),
     }
+    let mut catch_up = || {
+        let mut transaction = database.transaction(&memory, 0);
+        transaction.act_for(&Actor::Node);
+        transaction.skip_sequence_numbers()?;
+        let resets = if reset { mobility::reset(&mut transaction, &[])?.len() } else { 0 };
+        transaction.commit()?;
+        // Only the file itself is moved into place.
+        database.connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)").map(|()| resets).map_err(fault)
+    };
+    let resets = catch_up().map_err(|StoreFault(cause)| unreadable(cause))?;
+    Ok(Restored {
+        subscribers: memory.subscriber_count(),
+        registrations: memory.registration_count(),
+        resets,
+        previous: None,
+    })
 }
 
 /// At no moment is there no store at `path`, which a node would take for a first start.

@@ -4,8 +4,10 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use ffn_eirene::Subscriber;
-use rusqlite::types::{Assign, Type};
+use rusqlite::types::{Assign, Null, Type, ValueRef};
 use rusqlite::{Error, Result, Row, ToSql};
+
+use crate::stored::{Fields, Stored, Value};
 
 /// Binds a value as the text that it displays.
 pub(super) struct Text<T>(pub(super) T);
@@ -14,6 +16,27 @@ impl<T: Display> ToSql for Text<T> {
     fn to_sql(&self, parameter: Assign<'_>) -> Result<()> {
         self.0.to_string().to_sql(parameter)
     }
+}
+
+impl ToSql for Value<'_> {
+    fn to_sql(&self, parameter: Assign<'_>) -> Result<()> {
+        match self {
+            Self::Null => Null.to_sql(parameter),
+            Self::Integer(integer) => integer.to_sql(parameter),
+            Self::Text(text) => text.as_ref().to_sql(parameter),
+        }
+    }
+}
+
+/// A row with the columns of its layout.
+pub(super) fn stored<R: Stored>(row: &Row<'_>) -> Result<R> {
+    let value = |(column, _)| match row.get_ref(column)? {
+        ValueRef::Null => Ok(Value::Null),
+        ValueRef::Integer(integer) => Ok(Value::Integer(integer)),
+        other => other.as_str().map(|text| Value::Text(text.into())).map_err(|error| damaged(column, error)),
+    };
+    let values: Vec<_> = R::LAYOUT.columns().enumerate().map(value).collect::<Result<_>>()?;
+    R::read(&mut Fields::new(&values)).map_err(|damage| damaged(0, format_args!("in {}: {damage}", R::LAYOUT.table)))
 }
 
 pub(super) fn damaged(column: usize, cause: impl Display) -> Error {

@@ -1,10 +1,12 @@
 //! Reads the file into memory. A row that cannot be understood stops the start: it is never skipped.
 
+use ffn_eirene::hlr::{Errand, HomeRecord};
 use ffn_eirene::{Moment, Notification, NumberRange, Registration};
 use rusqlite::{Connection, Result, Row};
 
 use super::Sequences;
 use super::column::{self, SUBSCRIBER_COLUMNS, damaged, optional, required};
+use crate::stored::Stored;
 use crate::{Memory, Resident};
 
 pub(super) fn load(connection: &Connection) -> Result<(Memory, Sequences)> {
@@ -61,15 +63,35 @@ pub(super) fn load(connection: &Connection) -> Result<(Memory, Sequences)> {
         memory.function_lists.insert((required(row, 0)?, codes.map_err(|error| damaged(1, error))?));
         Ok(())
     })?;
+    memory.home_records.reserve(count("home_records")? as usize);
+    each_stored(connection, |profile| {
+        memory.profiles.insert(profile);
+        Ok(())
+    })?;
+    each_stored(connection, |record: HomeRecord| {
+        memory.profile(record.profile).ok_or_else(|| damaged(1, "a subscriber's profile does not exist"))?;
+        memory.home_records.insert(record);
+        Ok(())
+    })?;
+    each_stored(connection, |errand: Errand| {
+        memory.set_errand(errand.key, Some(errand));
+        Ok(())
+    })?;
     let sequences = connection.query_row(
         "SELECT 1 + max(ifnull((SELECT max(sequence) FROM registrations), 0),
-                        ifnull((SELECT max(sequence) FROM notifications), 0)),
+                        ifnull((SELECT max(sequence) FROM notifications), 0),
+                        ifnull((SELECT max(sequence) FROM errands), 0)),
                 max(next_id, 1 + ifnull((SELECT max(id) FROM history), 0))
          FROM history_retention",
         [],
         |row| Ok(Sequences { registration: row.get(0)?, history: row.get(1)? }),
     )?;
     Ok((memory, sequences))
+}
+
+fn each_stored<R: Stored>(connection: &Connection, mut take: impl FnMut(R) -> Result<()>) -> Result<()> {
+    let columns = R::LAYOUT.columns().collect::<Vec<_>>().join(", ");
+    each(connection, &format!("SELECT {columns} FROM {}", R::LAYOUT.table), |row| take(column::stored(row)?))
 }
 
 fn each(connection: &Connection, sql: &str, mut take: impl FnMut(&Row<'_>) -> Result<()>) -> Result<()> {

@@ -2,13 +2,23 @@
 
 use std::fs::File;
 
-use ffn_eirene::provision::Profile;
+use ffn_eirene::provision::SubscriberEntry;
 use ffn_eirene::{Directory, FunctionalNumber, Imsi, Moment, Msisdn, Record, StoreFault};
 use rusqlite::{Connection, OpenFlags, OptionalExtension, Row, ToSql, params_from_iter};
 
 use super::column::{self, SUBSCRIBER_COLUMNS, Text, optional, required};
 use super::{SEGMENT_BITS, backup, connect, fault};
 use crate::{Entry, Holding, Query, Store};
+
+/// A subscriber as it is stored. Its entry names the profile and has no keys.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Provisioned {
+    pub entry: SubscriberEntry,
+    pub has_keys: bool,
+}
+
+const PROVISIONED: &str = "name, profile, sealed_keys IS NOT NULL
+    FROM subscribers LEFT JOIN home_records USING (imsi) LEFT JOIN cards USING (imsi)";
 
 pub struct Reader {
     connection: Connection,
@@ -20,22 +30,28 @@ impl Reader {
         Ok(Self { connection: connect(store.path(), OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(fault)?, store })
     }
 
-    pub fn profile(&self, imsi: Imsi) -> Result<Option<Profile>, StoreFault> {
-        let sql = format!("SELECT {SUBSCRIBER_COLUMNS}, name FROM subscribers WHERE imsi = ?");
-        self.connection.query_row(&sql, [Text(imsi)], profile).optional().map_err(fault)
+    pub fn subscriber(&self, imsi: Imsi) -> Result<Option<Provisioned>, StoreFault> {
+        let sql = format!("SELECT {SUBSCRIBER_COLUMNS}, {PROVISIONED} WHERE imsi = ?");
+        self.connection.query_row(&sql, [Text(imsi)], provisioned).optional().map_err(fault)
     }
 
-    /// Subscribers in the order of their IMSIs; with `search`, those whose name or any number contains it.
-    pub fn profiles(&self, search: &str, after: Option<Imsi>, limit: usize) -> Result<Vec<Profile>, StoreFault> {
+    /// Subscribers in the order of their IMSIs; with `search`, those whose name, profile or any number contains it.
+    pub fn subscribers(&self, search: &str, after: Option<Imsi>, limit: usize) -> Result<Vec<Provisioned>, StoreFault> {
         let sql = format!(
-            "SELECT {SUBSCRIBER_COLUMNS}, name FROM subscribers
+            "SELECT {SUBSCRIBER_COLUMNS}, {PROVISIONED}
              WHERE imsi > ifnull(?1, '')
-               AND (?2 = '' OR instr(lower(concat_ws(' ', imsi, msisdn, fax_msisdn, data_msisdn, name)), lower(?2)))
+               AND (?2 = '' OR instr(lower(concat_ws(' ', imsi, msisdn, fax_msisdn, data_msisdn, name, profile)), lower(?2)))
              ORDER BY imsi"
         );
         let mut statement = self.connection.prepare(&sql).map_err(fault)?;
-        let rows = statement.query_map((after.map(Text), search), profile).map_err(fault)?;
+        let rows = statement.query_map((after.map(Text), search), provisioned).map_err(fault)?;
         rows.take(limit).collect::<Result<_, _>>().map_err(fault)
+    }
+
+    /// How many subscribers have keys that were not sealed with this mark.
+    pub fn keys_without_mark(&self, mark: Option<&[u8]>) -> Result<usize, StoreFault> {
+        let sql = "SELECT count(sealed_keys) FROM cards WHERE ?1 IS NULL OR substr(sealed_keys, 1, length(?1)) <> ?1";
+        self.connection.query_row(sql, [mark], |row| row.get::<_, u32>(0)).map(|count| count as usize).map_err(fault)
     }
 
     /// Every number with its holder, in order and as of one moment.
@@ -118,8 +134,10 @@ const BY_MSISDN: &str = "id IN (
     SELECT id FROM history INDEXED BY history_by_msisdn WHERE segment = ?1 AND msisdn = ?3 UNION ALL
     SELECT id FROM history INDEXED BY history_by_supervisor WHERE segment = ?1 AND actor = ?3 AND action = 'forced_out')";
 
-fn profile(row: &Row<'_>) -> rusqlite::Result<Profile> {
-    Ok(Profile { subscriber: column::subscriber(row)?, name: row.get("name")? })
+fn provisioned(row: &Row<'_>) -> rusqlite::Result<Provisioned> {
+    let (name, profile) = (row.get(6)?, Some(optional(row, 7)?.unwrap_or_default()));
+    let entry = SubscriberEntry { subscriber: column::subscriber(row)?, name, profile, keys: None };
+    Ok(Provisioned { entry, has_keys: row.get(8)? })
 }
 
 fn entry(row: &Row<'_>) -> rusqlite::Result<Entry> {

@@ -1,50 +1,25 @@
 //! The [`Ledger`] on SQLite: conditions are checked in memory, changes go to the file and are staged for memory.
 
-use std::collections::VecDeque;
+mod hlr;
 
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use ffn_eirene::hlr::{Errand, HomeRecord, Profile};
 use ffn_eirene::{
     Actor, Claim, FunctionCode, FunctionalNumber, Imsi, Ledger, Location, Moment, Msisdn, Notification, NumberRange,
     Record, Registration, Release, Root, Source, StoreFault, Subscriber,
 };
-use rusqlite::{Connection, OptionalExtension, Params, params};
+use rusqlite::{Connection, params};
 
 use super::column::Text;
-use super::{SEGMENT_BITS, Sequences, fault};
+use super::session::Session;
+use super::{SEGMENT_BITS, Sequences};
 use crate::memory::{ByHolder, MAX_NOTIFICATIONS, numbers_of};
 use crate::sharded::Staged;
 use crate::{Entry, Memory, Resident, history};
 
 type Result<T> = std::result::Result<T, StoreFault>;
-
-/// Begins in the database at its first write, and rolls back unless committed.
-struct Session<'a>(&'a Connection);
-
-impl Session<'_> {
-    fn is_open(&self) -> bool {
-        !self.0.is_autocommit()
-    }
-
-    fn write(&self, sql: &str, parameters: impl Params) -> Result<usize> {
-        if !self.is_open() {
-            self.run("BEGIN IMMEDIATE", [])?;
-        }
-        self.run(sql, parameters)
-    }
-
-    fn run(&self, sql: &str, parameters: impl Params) -> Result<usize> {
-        self.0.prepare_cached(sql).and_then(|mut statement| statement.execute(parameters)).map_err(fault)
-    }
-}
-
-impl Drop for Session<'_> {
-    fn drop(&mut self) {
-        if self.is_open()
-            && let Err(fault) = self.run("ROLLBACK", [])
-        {
-            tracing::error!(%fault, "a transaction could not be rolled back");
-        }
-    }
-}
 
 pub(crate) struct Transaction<'a> {
     session: Session<'a>,
@@ -63,6 +38,10 @@ pub(crate) struct Transaction<'a> {
     notification_count: Option<usize>,
     function_lists: Staged<'a, (Root, Vec<FunctionCode>)>,
     barred: Vec<NumberRange>,
+    profiles: Staged<'a, Arc<Profile>>,
+    home_records: Staged<'a, HomeRecord>,
+    errands: Staged<'a, Errand>,
+    errand_count: Option<usize>,
     /// The segment of the latest record.
     segment: Option<i64>,
     entries: VecDeque<Entry>,
@@ -91,6 +70,10 @@ impl<'a> Transaction<'a> {
             notification_count: None,
             function_lists: Staged::new(&memory.function_lists),
             barred: memory.barred_ranges(),
+            profiles: Staged::new(&memory.profiles),
+            home_records: Staged::new(&memory.home_records),
+            errands: Staged::new(&memory.errands),
+            errand_count: None,
             segment: None,
             entries: VecDeque::new(),
             wanted_entries,
@@ -119,6 +102,8 @@ impl<'a> Transaction<'a> {
         *self.committed_sequences = self.sequences;
         // After a large import, the index in memory grows into the room that this leaves.
         drop(self.claimed);
+        self.profiles.publish();
+        self.home_records.publish();
         self.owners.publish();
         self.subscribers.publish();
         self.function_lists.publish();
@@ -129,14 +114,18 @@ impl<'a> Transaction<'a> {
         for (key, notification) in self.notifications.into_changes() {
             self.memory.set_notification(key, notification);
         }
+        for (key, errand) in self.errands.into_changes() {
+            self.memory.set_errand(key, errand);
+        }
         Ok(self.entries)
     }
 
     /// Deletes the entries before `cutoff` from one segment. Returns false when no segment had any.
     pub(crate) fn prune(&mut self, cutoff: Moment) -> Result<bool> {
         let oldest = "SELECT segment FROM history_segments WHERE earliest < ? LIMIT 1";
-        let found = self.session.0.query_row(oldest, [cutoff.0], |row| row.get::<_, i64>(0));
-        let Some(segment) = found.optional().map_err(fault)? else { return Ok(false) };
+        let Some(segment) = self.session.find(oldest, [cutoff.0], |row| row.get::<_, i64>(0))? else {
+            return Ok(false);
+        };
         let (first, end) = (segment << SEGMENT_BITS, (segment + 1) << SEGMENT_BITS);
         self.session.write("DELETE FROM history WHERE id >= ? AND id < ? AND at < ?", [first, end, cutoff.0])?;
         self.session.write("DELETE FROM history_segments WHERE segment = ?", [segment])?;

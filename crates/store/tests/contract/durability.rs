@@ -123,10 +123,10 @@ async fn a_backup_of_the_running_store_is_restored_whole_and_the_old_store_is_ke
     let (backup, history, path) =
         (back_up(&railway), railway.history(Query::default()), railway.store.path().to_owned());
     railway.register(relief(), "04925432101").await;
-    assert!(matches!(ffn_store::restore(&backup, &path), Err(OpenError::InUse(_))));
+    assert!(matches!(ffn_store::restore(&backup, &path, true), Err(OpenError::InUse(_))));
 
     drop(railway.store);
-    let restored = ffn_store::restore(&backup, &path).unwrap();
+    let restored = ffn_store::restore(&backup, &path, true).unwrap();
     assert_eq!((restored.subscribers, restored.registrations), (3, 1));
     let railway = Railway { store: Store::open(&path).unwrap(), ..railway };
     assert_eq!([railway.holder(FN), railway.holder("04925432101")], [Some(driver().msisdn), None]);
@@ -144,7 +144,7 @@ async fn a_damaged_backup_replaces_nothing() {
     drop(railway.store);
     for damaged in [&whole[..whole.len() - 4096], &whole[..0], b"imsi,msisdn\n"] {
         std::fs::write(&backup, damaged).unwrap();
-        assert!(ffn_store::restore(&backup, &path).unwrap_err().to_string().contains("backup.db"));
+        assert!(ffn_store::restore(&backup, &path, true).unwrap_err().to_string().contains("backup.db"));
     }
     assert_eq!(Store::open(&path).unwrap().memory().registration_count(), 1);
 }

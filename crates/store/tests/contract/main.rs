@@ -10,7 +10,7 @@ mod provisioning;
 use std::sync::Arc;
 
 use ffn_eirene::fmm::{self, Route};
-use ffn_eirene::provision::{self, Profile, RowObjection, Summary};
+use ffn_eirene::provision::{self, RowObjection, SubscriberEntry, Summary};
 use ffn_eirene::{
     Actor, Answer, Directory, FunctionalNumber, Ledger, Lengths, Msisdn, Network, Networks, Request, Rules, StoreFault,
     Subscriber,
@@ -82,7 +82,7 @@ impl Railway {
     }
 
     async fn import(&self, subscribers: &[Subscriber]) -> Result<Summary, RowObjection> {
-        let rows: Vec<_> = subscribers.iter().map(|&subscriber| Profile { subscriber, name: String::new() }).collect();
+        let rows: Vec<_> = subscribers.iter().map(|&subscriber| SubscriberEntry::new(subscriber, "")).collect();
         let rules = Arc::clone(&self.rules);
         self.operate(move |ledger| provision::import_subscribers(ledger, &rules, &rows)).await
     }

@@ -1,7 +1,7 @@
 use ffn_eirene::provision::{Objection, RowObjection};
-use ffn_tables::{Kind, read_numbers, read_subscribers};
+use ffn_tables::{Kind, read_numbers};
 
-use crate::common::{networks, profile, rows};
+use crate::common::{networks, profile, read_subscribers, rows};
 
 const CLEAN: &str =
     "imsi,msisdn,classes,name\n262100000000001,4918358000001,AC,Jürgen Müller\n262100000000002,4918358000002,,\n";

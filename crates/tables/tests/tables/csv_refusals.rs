@@ -1,7 +1,6 @@
 use ffn_tables::limits::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_FILE_BYTES, MAX_NAME_CHARS, MAX_PROBLEMS};
-use ffn_tables::read_subscribers;
 
-use crate::common::{KEY, assert_refused, rows};
+use crate::common::{KEY, assert_refused, read_subscribers, rows, vault};
 
 const ONE: &str = "262100000000001,4918358000001";
 const TWO: &str = "262100000000002,4918358000002";
@@ -49,11 +48,16 @@ fn wrong_headers_are_refused() {
 }
 
 #[test]
-fn keys_are_refused_and_never_shown() {
+fn keys_are_sealed_as_they_are_read_and_never_shown() {
+    let read = rows(format!("imsi,msisdn,k,opc\n{ONE},{KEY},0x{}\n{TWO},,", KEY.to_uppercase()));
+    let keys = vault().open("262100000000001", &read[0].keys.as_ref().unwrap().0).unwrap();
+    let expected = ffn_auc::Keys { k: KEY.parse().unwrap(), opc: KEY.parse().unwrap() };
+    assert_eq!((keys.triplet([0; 16]), &read[1].keys), (expected.triplet([0; 16]), &None));
     assert_refused(
-        format!("imsi,msisdn,k,opc\n{ONE},{KEY},{KEY}\n"),
-        &["column k", "column opc", "no authentication keys"],
+        format!("imsi,msisdn,k,opc\n{ONE},{},{KEY}\n", KEY.trim_end_matches("ff")),
+        &["column k", "32 hexadecimal digits"],
     );
+    assert_refused(format!("imsi,msisdn,k\n{ONE},{KEY}\n"), &["column opc", "together"]);
     assert_refused(format!("{ONE},{KEY}\n"), &["no header", "imsi, msisdn"]);
     assert_refused(format!("imsi,msisdn,classes,k\n{ONE},{KEY}\n"), &["column classes", "not shown"]);
 }

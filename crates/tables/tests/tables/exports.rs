@@ -7,8 +7,8 @@ use crate::common::profile;
 #[test]
 fn csv_is_plain() {
     let file = write_subscribers(Format::Csv, [profile(1, "ca", "Müller, J.")].into_iter()).unwrap();
-    let expected = "imsi,msisdn,classes,supervisor_classes,name,fax_msisdn,data_msisdn\n\
-                    262100000000001,4918358000001,AC,,\"Müller, J.\",,\n";
+    let expected = "imsi,msisdn,classes,supervisor_classes,name,fax_msisdn,data_msisdn,profile\n\
+                    262100000000001,4918358000001,AC,,\"Müller, J.\",,,default\n";
     assert_eq!(String::from_utf8(file).unwrap(), expected);
 }
 

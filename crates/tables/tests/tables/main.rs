@@ -6,5 +6,6 @@ mod common;
 mod csv_forms;
 mod csv_refusals;
 mod exports;
+mod profiles;
 mod properties;
 mod workbooks;

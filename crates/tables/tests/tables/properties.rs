@@ -1,12 +1,12 @@
 use ffn_eirene::Subscriber;
-use ffn_eirene::provision::Profile;
-use ffn_tables::{Format, read_numbers, read_subscribers, write_numbers, write_subscribers};
+use ffn_eirene::provision::SubscriberEntry;
+use ffn_tables::{Format, read_numbers, write_numbers, write_subscribers};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::common::{networks, rows};
+use crate::common::{networks, read_subscribers, rows};
 use crate::workbooks::{sheet_xml, with_sheet};
 
 const HOSTILE: &[&str] = &[
@@ -40,16 +40,18 @@ fn name() -> impl Strategy<Value = String> {
     prop_oneof![4 => vec(select(HOSTILE), 0..6).prop_map(|pieces| pieces.concat()), 1 => "[^\0]{0,200}"]
 }
 
-fn profile() -> impl Strategy<Value = Profile> {
+fn profile() -> impl Strategy<Value = SubscriberEntry> {
     let msisdn = || "[1-9][0-9]{4,14}".prop_map(|digits| digits.parse().unwrap());
     let classes = || "[A-D]{0,4}".prop_map(|letters| letters.parse().unwrap());
     let others = (proptest::option::of(msisdn()), proptest::option::of(msisdn()));
     ("[02-9][0-9]{5,14}", msisdn(), others, classes(), classes(), name()).prop_map(
         |(imsi, msisdn, (fax_msisdn, data_msisdn), classes, supervisor_classes, name)| {
             let imsi = imsi.parse().unwrap();
-            Profile {
+            SubscriberEntry {
                 subscriber: Subscriber { imsi, msisdn, fax_msisdn, data_msisdn, classes, supervisor_classes },
                 name,
+                profile: Some("cab".parse().unwrap()),
+                keys: None,
             }
         },
     )

@@ -36,16 +36,15 @@ impl Railway {
         let store = Store::open(&path).unwrap();
 
         let timer = if has(1) { SHORT_TIMER } else { Duration::from_secs(600) };
+        let rules = Rules { max_groups: has(2).then_some(1), ..Rules::new(samples::networks()) };
         let service = Settings {
-            roles: Roles { hlr: true, ffn: true },
-            rules: Rules { max_groups: has(2).then_some(1), ..Rules::new(samples::networks()) },
-            global_title: digits(NODE_TITLE),
-            dummy_imsi: "262109999999999".parse().unwrap(),
             answer_timeout: timer,
             notify_retry: timer,
             notify_attempts: 2,
+            errand_retry: timer,
+            errand_attempts: 2,
             max_rates: has(3).then(|| ("033".parse().unwrap(), 2)).into_iter().collect(),
-            history_retention: None,
+            ..Settings::new(Roles { hlr: true, ffn: true }, rules, digits(NODE_TITLE), "262109999999999".parse().unwrap())
         };
         let reach = Reach::Listen { accept_from: Vec::new() };
         let mut link = LinkConfig::new("stp", ffn_transport::Kind::Tcp, reach, NODE, STP);
@@ -68,7 +67,7 @@ impl Railway {
 async fn provisioned_file(path: &Path) -> Vec<u8> {
     let store = Store::open(path).unwrap();
     let provisioning = store.commit(Actor::Node, |ledger| {
-        let subscribers = ffn_tables::read_subscribers(SUBSCRIBERS.as_bytes()).unwrap().rows;
+        let subscribers = ffn_tables::read_subscribers(SUBSCRIBERS.as_bytes(), &|_, _| Err(String::new())).unwrap().rows;
         provision::import_subscribers(ledger, &Rules::new(samples::networks()), &subscribers)?.unwrap();
         ledger.claim(ENGINE_NUMBER.parse().unwrap(), MSISDN.parse().unwrap(), Source::Operator)
     });

@@ -1,0 +1,137 @@
+//! Runs stored work, and repeats it. Each party takes one attempt at a time.
+
+use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::hash::Hash;
+use std::rc::Rc;
+use std::time::Duration;
+
+use ffn_eirene::{Actor, Ledger, StoreFault};
+use ffn_stack::Stack;
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep, sleep_until};
+
+use crate::Service;
+
+const MAX_IN_FLIGHT: usize = 1024;
+/// After an attempt that did not leave this node, and so does not count.
+pub(crate) const LOCAL_PAUSE: Duration = Duration::from_secs(1);
+
+pub(crate) trait Work: Sized + 'static {
+    type Party: Copy + Ord + Hash;
+    /// Of two that are due together, the lower goes first.
+    type Ticket: Copy + Ord;
+
+    /// Cancel-safe.
+    async fn news(&mut self, service: &Service) -> News<Self>;
+
+    /// Returns how long to wait before the next attempt, if there is to be one.
+    async fn attempt(service: Rc<Service>, stack: Stack, ticket: Self::Ticket) -> Option<Duration>;
+}
+
+pub(crate) enum News<W: Work> {
+    Raised(Vec<(W::Party, W::Ticket)>),
+    /// Whatever waits for this party is worth trying now.
+    Back(W::Party),
+}
+
+struct Turn<T> {
+    next: VecDeque<T>,
+    /// The party came back during the attempt, which may still have gone to where it was.
+    is_back: bool,
+}
+
+struct Schedule<W: Work> {
+    due: BTreeSet<(Instant, W::Ticket, W::Party)>,
+    /// The same, by party.
+    due_by_party: HashMap<W::Party, BTreeSet<(Instant, W::Ticket)>>,
+    busy: HashMap<W::Party, Turn<W::Ticket>>,
+}
+
+impl<W: Work> Schedule<W> {
+    fn add(&mut self, at: Instant, party: W::Party, ticket: W::Ticket) {
+        self.due.insert((at, ticket, party));
+        self.due_by_party.entry(party).or_default().insert((at, ticket));
+    }
+
+    fn hear(&mut self, news: News<W>) {
+        let now = Instant::now();
+        match news {
+            News::Raised(raised) => raised.into_iter().for_each(|(party, ticket)| self.add(now, party, ticket)),
+            News::Back(party) => {
+                self.busy.entry(party).and_modify(|turn| turn.is_back = true);
+                for (at, ticket) in self.due_by_party.remove(&party).unwrap_or_default() {
+                    self.due.remove(&(at, ticket, party));
+                    self.add(now, party, ticket);
+                }
+            }
+        }
+    }
+
+    /// Takes the first that is due. Returns it unless it has to queue behind its party's attempt.
+    fn take(&mut self) -> Option<(W::Party, W::Ticket)> {
+        let (at, ticket, party) = self.due.pop_first()?;
+        if self.due_by_party.get_mut(&party).is_some_and(|own| own.remove(&(at, ticket)) && own.is_empty()) {
+            self.due_by_party.remove(&party);
+        }
+        if let Some(turn) = self.busy.get_mut(&party) {
+            turn.next.push_back(ticket);
+            return None;
+        }
+        self.busy.insert(party, Turn { next: VecDeque::new(), is_back: false });
+        Some((party, ticket))
+    }
+
+    /// Returns the party's next.
+    fn finish(&mut self, party: W::Party, ticket: W::Ticket, pause: Option<Duration>) -> Option<(W::Party, W::Ticket)> {
+        let Turn { mut next, is_back } = self.busy.remove(&party)?;
+        if let Some(pause) = pause {
+            self.add(Instant::now() + if is_back { Duration::ZERO } else { pause }, party, ticket);
+        }
+        let first = next.pop_front()?;
+        self.busy.insert(party, Turn { next, is_back: false });
+        Some((party, first))
+    }
+}
+
+pub(crate) async fn run<W: Work>(mut work: W, service: Rc<Service>, stack: Stack) {
+    let mut schedule = Schedule::<W> { due: BTreeSet::new(), due_by_party: HashMap::new(), busy: HashMap::new() };
+    let mut attempts = JoinSet::new();
+    loop {
+        let next = schedule.due.first().map(|(at, ..)| *at).filter(|_| attempts.len() < MAX_IN_FLIGHT);
+        let ready = tokio::select! {
+            news = work.news(&service) => {
+                schedule.hear(news);
+                None
+            }
+            Some(Ok((party, ticket, pause))) = attempts.join_next() => schedule.finish(party, ticket, pause),
+            Some(()) = when_due(next, &stack) => schedule.take(),
+        };
+        if let Some((party, ticket)) = ready {
+            let attempt = W::attempt(Rc::clone(&service), stack.clone(), ticket);
+            attempts.spawn_local(async move { (party, ticket, attempt.await) });
+        }
+    }
+}
+
+async fn when_due(next: Option<Instant>, stack: &Stack) -> Option<()> {
+    let due = next?;
+    if due > Instant::now() {
+        sleep_until(due).await;
+    }
+    // A fleet's errands are due together, and calls must get their turn between them.
+    tokio::task::coop::consume_budget().await;
+    stack.monitor().until_active().await;
+    Some(())
+}
+
+impl Service {
+    /// Notes how an attempt went. While the store is down only this is repeated, so that a peer is not told again and again.
+    pub(crate) async fn persist(
+        &self,
+        change: impl FnOnce(&mut dyn Ledger) -> Result<(), StoreFault> + Clone + Send + 'static,
+    ) {
+        while self.store.commit(Actor::Node, change.clone()).await.is_err() {
+            sleep(LOCAL_PAUSE).await;
+        }
+    }
+}
