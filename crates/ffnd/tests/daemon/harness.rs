@@ -2,6 +2,7 @@
 
 mod follower;
 mod process;
+mod registers;
 mod services;
 mod stp;
 
@@ -9,6 +10,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use follower::Follower;
 pub(crate) use process::{Process, ffnd, free_address};
+pub(crate) use registers::{french_vlr, title};
 pub(crate) use services::*;
 pub(crate) use stp::{Stp, Tcap};
 

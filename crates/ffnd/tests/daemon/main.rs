@@ -6,6 +6,7 @@ mod api;
 mod commands;
 mod follow_me;
 mod harness;
+mod hlr;
 mod load;
 mod notification;
 mod operator;

@@ -60,7 +60,7 @@ fn a_notification_is_repeated_after_silence() {
 #[test]
 fn a_notification_and_the_latest_vlr_survive_a_crash() {
     let mut railway = Railway::new();
-    let french_vlr = address("33669000007", 7);
+    let french_vlr = french_vlr();
     railway.stp.register(DRIVER, FN);
     railway.stp.request(french_vlr, Some(e212(DRIVER.imsi)), ussd_argument("*#214*04921234501***#"));
     railway.stp.force_out(FN, DRIVER.msisdn);

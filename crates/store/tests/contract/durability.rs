@@ -148,3 +148,27 @@ async fn a_damaged_backup_replaces_nothing() {
     }
     assert_eq!(Store::open(&path).unwrap().memory().registration_count(), 1);
 }
+
+#[tokio::test]
+async fn a_store_of_the_first_schema_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("ffnd.db");
+    let old = rusqlite::Connection::open(&path).unwrap();
+    old.execute_batch(include_str!("../../src/sqlite/schema/1.sql")).unwrap();
+    old.execute_batch(
+        "PRAGMA application_id = 0x46464E44; PRAGMA user_version = 1;
+         INSERT INTO subscribers VALUES ('262100000000001', '4918358000001', NULL, NULL, 'A', '', 'Cab');
+         INSERT INTO locations VALUES ('262100000000001', '4918350000007');
+         INSERT INTO registrations VALUES (7, '04921234501', '4918358000001', 'mobile', 1000);",
+    )
+    .unwrap();
+    drop(old);
+    let (store, imsi) = (Store::open(&path).unwrap(), driver().imsi);
+    assert_eq!(store.memory().held_by(driver().msisdn)[0].number, number(FN));
+    assert_eq!(store.memory().location(imsi), VLR.parse().ok());
+    let stored = store.reader().unwrap().subscriber(imsi).unwrap().unwrap();
+    assert_eq!(
+        stored.entry,
+        SubscriberEntry { profile: Some(Default::default()), ..SubscriberEntry::new(driver(), "Cab") }
+    );
+}

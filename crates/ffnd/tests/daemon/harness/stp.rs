@@ -80,7 +80,7 @@ impl Stp {
             accepted = self.listener.accept().ok();
             accepted.is_some()
         });
-        self.attach(accepted.unwrap().0, false);
+        self.adopt(accepted.unwrap().0, false);
     }
 
     /// Connects to a link that listens, and brings it into service.
@@ -90,11 +90,11 @@ impl Stp {
             connected = TcpStream::connect(node).ok();
             connected.is_some()
         });
-        self.attach(connected.unwrap(), as_asp);
+        self.adopt(connected.unwrap(), as_asp);
         self.activate();
     }
 
-    fn attach(&mut self, stream: TcpStream, as_asp: bool) {
+    fn adopt(&mut self, stream: TcpStream, as_asp: bool) {
         stream.set_nodelay(true).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
         let config = ffn_m3ua::Config::new(self.point_code.into());
