@@ -79,7 +79,9 @@ impl Vectors {
     /// A result without vectors has no triplets. XRES must have Milenage's eight octets.
     pub fn decode(parameter: &[u8]) -> Result<Self, Error> {
         match find_list(parameter)? {
-            Some(sets) if sets.tag == QUINTUPLETS => list(&sets, read_quintuplet).map(Self::Quintuplets),
+            Some(sets) if sets.tag == QUINTUPLETS && !sets.contents.is_empty() => {
+                list(&sets, read_quintuplet).map(Self::Quintuplets)
+            }
             Some(sets) => list(&sets, read_triplet).map(Self::Triplets),
             None => Ok(Self::Triplets(Vec::new())),
         }

@@ -203,7 +203,11 @@ fn group_data(group: Digits, may_start_broadcast: bool) -> Vec<u8> {
 
 fn read_group(data: Element<'_>) -> Result<Broadcast, Error> {
     let mut fields = data.children()?;
-    let group = Digits::from_tbcd(&fields.require(Tag::OCTET_STRING)?.octets()?)?;
+    let id = fields.require(Tag::OCTET_STRING)?.octets()?;
+    if id.len() > 3 {
+        return Err(ffn_ber::Error::BadValue(Tag::OCTET_STRING).into());
+    }
+    let group = Digits::from_tbcd(&id)?;
     Ok(Broadcast { group, may_start: find(fields, Tag::NULL)?.is_some() })
 }
 

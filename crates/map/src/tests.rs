@@ -1,3 +1,5 @@
+mod hlr;
+
 use ffn_ber::{Tag, Writer};
 use ffn_digits::Digits;
 use ffn_tcap::{Component, Components, ContextName, External};

@@ -5,11 +5,19 @@ use std::fmt::Debug;
 
 use ffn_digits::Digits;
 use ffn_fuzz::{assert_one_line, assert_reads_back, samples, sow, written};
+use ffn_map::authentication::{SendAuthenticationInfoArg, Vectors};
 use ffn_map::call_handling::{SendRoutingInfoArg, SendRoutingInfoRes};
 use ffn_map::dialogue::{DialoguePdu, Open};
 use ffn_map::errors::UserError;
+use ffn_map::location::{CancelLocationArg, HlrNumber, PurgeMsArg, RestoreDataArg, RestoreDataRes, UpdateLocationArg};
+use ffn_map::roaming_number::{CallDetails, ProvideRoamingNumberArg, RoamingNumber};
+use ffn_map::short_message::{
+    AlertServiceCentreArg, InformServiceCentreArg, ReadyForSmArg, ReportDeliveryStatusArg, RoutingInfoForSmArg,
+    RoutingInfoForSmRes,
+};
+use ffn_map::subscriber_data::{DeleteSubscriberDataArg, SubscriberData};
 use ffn_map::ussd::{UssdArg, UssdRes};
-use ffn_map::{ApplicationContext, Error, ErrorCode};
+use ffn_map::{AddressString, ApplicationContext, Error, ErrorCode};
 use ffn_tcap::{Component, Components, ContextName};
 
 libfuzzer_sys::fuzz_target!(init: sow(samples::map_values), |input: &[u8]| {
@@ -23,6 +31,8 @@ libfuzzer_sys::fuzz_target!(init: sow(samples::map_values), |input: &[u8]| {
     if let Some(context) = ContextName::new(input).as_ref().and_then(ApplicationContext::from_name) {
         assert_eq!(context.name().contents(), input);
     }
+    check_mobility(input);
+    check_terminating(input);
     check_errors(input);
     check_text(input);
     check_digits(input);
@@ -31,6 +41,42 @@ libfuzzer_sys::fuzz_target!(init: sow(samples::map_values), |input: &[u8]| {
 fn check<T: PartialEq + Debug>(input: &[u8], decode: fn(&[u8]) -> Result<T, Error>, write: fn(&T, &mut Vec<u8>)) {
     if let Ok(value) = decode(input) {
         assert_eq!(decode(&written(|out| write(&value, out))), Ok(value));
+    }
+}
+
+fn check_mobility(input: &[u8]) {
+    check(input, UpdateLocationArg::decode, |argument, out| argument.write(out, 3));
+    check(input, HlrNumber::decode, HlrNumber::write);
+    check(input, RestoreDataArg::decode, |argument, out| argument.write(out, 3));
+    check(input, RestoreDataRes::decode, RestoreDataRes::write);
+    check(input, CancelLocationArg::decode, |argument, out| argument.write(out, 3));
+    check(input, PurgeMsArg::decode, |argument, out| argument.write(out, 2));
+    check(input, PurgeMsArg::decode, |argument, out| argument.write(out, 3));
+    check(input, SendAuthenticationInfoArg::decode, |argument, out| argument.write(out, 3));
+    check(input, Vectors::decode, |vectors, out| vectors.write(out, 3));
+    assert!(Vectors::secrets(input).into_iter().flatten().all(|secret| secret.len() < input.len()));
+    check(input, DeleteSubscriberDataArg::decode, |argument, out| argument.write(out, 3));
+    if let Ok(data) = SubscriberData::decode(input) {
+        let mut sum = SubscriberData { imsi: data.imsi, ..SubscriberData::default() };
+        data.parts(3).iter().for_each(|part| sum.add(part).unwrap());
+        assert_eq!(sum, data);
+    }
+}
+
+fn check_terminating(input: &[u8]) {
+    check(input, ProvideRoamingNumberArg::decode, |argument, out| argument.write(out, 3));
+    check(input, RoamingNumber::decode, |number, out| number.write(out, 2));
+    check(input, RoamingNumber::decode, |number, out| number.write(out, 3));
+    check(input, RoutingInfoForSmArg::decode, |argument, out| argument.write(out, 3));
+    check(input, RoutingInfoForSmRes::decode, RoutingInfoForSmRes::write);
+    check(input, InformServiceCentreArg::decode, InformServiceCentreArg::write);
+    check(input, ReportDeliveryStatusArg::decode, |argument, out| argument.write(out, 3));
+    check(input, ReadyForSmArg::decode, ReadyForSmArg::write);
+    check(input, AlertServiceCentreArg::decode, AlertServiceCentreArg::write);
+    if let Ok(call) = CallDetails::decode(input) {
+        let (imsi, msc) = (Digits::EMPTY, AddressString::international(Digits::EMPTY));
+        let argument = ProvideRoamingNumberArg { imsi, msc, msisdn: None, call };
+        assert!(ProvideRoamingNumberArg::decode(&written(|out| argument.write(out, 3))).is_ok());
     }
 }
 
