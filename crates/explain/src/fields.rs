@@ -68,7 +68,7 @@ impl Fields {
 
     /// Left out if there are no octets.
     pub(crate) fn hex(&mut self, key: &'static str, octets: &[u8]) {
-        self.optional(key, (!octets.is_empty()).then(|| hex::encode(octets)));
+        self.optional(key, (!octets.is_empty()).then(|| crate::secrets::hex(octets)));
     }
 
     pub(crate) fn group(&mut self, key: &'static str, fields: Self) {

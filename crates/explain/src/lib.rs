@@ -17,6 +17,7 @@ mod explanation;
 mod fields;
 mod hex_text;
 mod layers;
+mod secrets;
 #[cfg(test)]
 mod tests;
 

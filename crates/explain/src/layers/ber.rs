@@ -2,11 +2,14 @@
 
 use ffn_ber::{Error, Reader, Tag};
 
-use crate::Explanation;
 use crate::fields::Node;
+use crate::{Explanation, secrets};
 
 pub(super) fn tree(octets: &[u8], out: &mut Explanation) -> Vec<Node> {
-    nodes(Reader::new(octets), out)
+    match secrets::before_vector(octets) {
+        Some(_) => vec![Node::leaf("octets", secrets::hex(octets))],
+        None => nodes(Reader::new(octets), out),
+    }
 }
 
 /// The reader limits the depth.

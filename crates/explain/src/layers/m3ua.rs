@@ -3,8 +3,8 @@
 use ffn_m3ua::{Data, Error, Kind, Message, Parameter, Tag};
 
 use super::{Explainer, Label};
-use crate::Explanation;
 use crate::fields::{Fields, Node};
+use crate::{Explanation, secrets};
 
 const HEADER_LENGTH: usize = 8;
 
@@ -105,6 +105,9 @@ fn node(parameter: Parameter<'_>) -> Node {
 fn leaf(parameter: Parameter<'_>) -> Node {
     match parameter.tag {
         Tag::InfoString => Node::leaf(parameter.tag, String::from_utf8_lossy(parameter.value)),
+        _ if secrets::before_vector(parameter.value).is_some() => {
+            Node::leaf(parameter.tag, secrets::hex(parameter.value))
+        }
         _ => Node::leaf(parameter.tag, parameter),
     }
 }

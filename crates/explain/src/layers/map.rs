@@ -8,7 +8,7 @@ use ffn_map::ussd::{UssdArg, UssdRes, UssdString};
 use ffn_map::{Error, ErrorCode, Operation};
 use ffn_tcap::Code;
 
-use super::follow_me;
+use super::{follow_me, hlr};
 use crate::Explanation;
 use crate::fields::Fields;
 
@@ -91,8 +91,15 @@ pub(super) fn parameter(
             Ok(shown(octets, if has_gateway { 3 } else { 1 }))
         }
         (Role::Result, SendRoutingInfo) => routing_result(octets, fields, out),
-        _ => Ok(Shown::Not),
+        _ => hlr::parameter(role, operation, octets, fields, out),
     }
+}
+
+/// Whether the result of this operation can hold authentication vectors or a cipher key.
+pub(super) fn returns_keys(code: Code) -> bool {
+    use Operation::{SendAuthenticationInfo, SendIdentification, SendParameters};
+
+    matches!(Operation::of(code), Some(SendAuthenticationInfo | SendIdentification | SendParameters))
 }
 
 /// Whether the parameter has more than the `read` fields.

@@ -3,6 +3,7 @@
 mod application;
 mod ber;
 mod follow_me;
+mod hlr;
 mod m3ua;
 mod map;
 mod mtp;

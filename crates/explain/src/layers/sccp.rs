@@ -7,8 +7,8 @@ use ffn_sccp::{AddressRef, Error, MANAGEMENT_SSN, Management, Message, MessageTy
 
 use super::application::Subsystems;
 use super::{Explainer, tcap};
-use crate::Explanation;
 use crate::fields::Fields;
+use crate::{Explanation, secrets};
 
 /// The originating and the destination point code. A capture at an STP shows a segment once for each hop.
 type Hop = (u32, u32);
@@ -60,6 +60,12 @@ impl Explainer {
             Ok(message) => message,
             Err(error) => return self.undecoded_sccp(octets, error, out),
         };
+        if let Some(before) = secrets::before_vector(octets).filter(|_| message.segmentation.is_none())
+            && !before.as_ptr_range().contains(&message.data.as_ptr())
+            && before.as_ptr_range().end != message.data.as_ptr()
+        {
+            return out.fail("SCCP", "the pointer to the data leads past the start of an authentication vector");
+        }
         let mut fields = describe(&message, out);
         let subsystems = Subsystems { called: message.called.ssn(), calling: message.calling.ssn() };
         match self.segments.whole_data(hop, &message) {
@@ -79,8 +85,13 @@ impl Explainer {
                 out.add_layer("sccp", fields);
                 self.tcap(&data, subsystems, out);
             }
-            other => {
-                fields.hex("data", other.as_deref().unwrap_or(message.data));
+            Some(data) => {
+                fields.hex("data", &data);
+                out.add_layer("sccp", fields);
+            }
+            None => {
+                // A segment may begin in the middle of a session key, so only the whole is shown.
+                fields.number("segment_octets", message.data.len() as i64);
                 out.add_layer("sccp", fields);
             }
         }
@@ -102,7 +113,9 @@ impl Explainer {
                 return out.add_layer("sccp", fields);
             }
         };
-        let part = |index: usize| pointed_at(octets, first_pointer + index);
+        // A wrong pointer must not lead into a vector.
+        let open = secrets::before_vector(octets).unwrap_or(octets);
+        let part = |index: usize| pointed_at(open, first_pointer + index);
         let [called, calling] = [0, 1].map(|index| AddressRef::decode(part(index)?).ok());
         fields.optional("called", called);
         fields.optional("calling", calling);

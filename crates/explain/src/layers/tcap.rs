@@ -7,8 +7,8 @@ use ffn_tcap::{Code, Component, DialoguePortion, Header, Message};
 use super::application::{Application, Subsystems};
 use super::map::{self, Role};
 use super::{Explainer, ber};
-use crate::Explanation;
 use crate::fields::Fields;
+use crate::{Explanation, secrets};
 
 pub(super) fn type_of(octets: &[u8]) -> Option<&'static str> {
     match octets.first()? {
@@ -175,8 +175,12 @@ fn component(component: Component<'_>, application: Application, out: &mut Expla
     if let Err(error) = shown {
         out.fail("MAP", format_args!("{}: {error}", name.unwrap_or(kind)));
     }
-    if shown != Ok(map::Shown::Fully) {
-        fields.tree("parameter", ber::tree(parameter, out));
+    match shown {
+        Ok(map::Shown::Fully) => {}
+        _ if role == Role::Result && map::returns_keys(code) && !parameter.is_empty() => {
+            fields.text("result", secrets::WITHHELD);
+        }
+        _ => fields.tree("parameter", ber::tree(parameter, out)),
     }
     fields
 }

@@ -2,6 +2,7 @@
 
 mod capture;
 mod command;
+mod hlr;
 mod messages;
 mod properties;
 
