@@ -79,7 +79,7 @@ fn it_stays_with_trains_and_a_finished_capture_until_it_is_told_to_end() {
         let folder = TempDir::new().unwrap();
         let mut demo = Staying(demo(folder.path()).arg("--stay").stdout(Stdio::piped()).spawn().unwrap());
         let mut lines = BufReader::new(demo.0.stdout.take().unwrap()).lines().map(Result::unwrap);
-        assert!(lines.any(|line| line.starts_with("All 6 steps went right")));
+        assert!(lines.any(|line| line.starts_with("All 7 steps went right")));
         let console = lines.find(|line| line.contains("#token=")).unwrap().trim().to_owned();
         let captured = || fs::metadata(folder.path().join("ffnd-demo.pcap")).unwrap().len();
         let after_the_story = captured();
@@ -106,15 +106,22 @@ fn it_plays_every_step_and_leaves_only_the_capture() {
     assert_eq!(errors, "");
     let mut rest = text.as_str();
     for wanted in [
+        "Cab A    is authenticated by a quintuplet, and attaches at VLR 4918350000007",
         "-> 11 03 01 07 08 00",
         "calls 04921234501 -> forwarded to 4918358000001",
+        "calls 4918358000001 -> roaming number 4918359070001\n   Cab A    rings",
         "-> 61",
         "is notified: ##214*04921234501*88*4918358000002*#",
         "has on its SIM: 04921234507 04921234508\n",
+        "Cab B    is authenticated by a quintuplet, and attaches at VLR 33669000007",
+        "Germany  VLR: location of 262108000000002 cancelled (updateProcedure)",
         "calls 03326789001 -> forwarded to 4918358000002",
+        "calls 4918358000002 -> roaming number 3366909070001\n   Cab B    rings",
         "SIGKILL",
         "calls 04921234507 -> forwarded to 4918358000001",
-        "All 6 steps went right",
+        "Cab A    rings",
+        "roaming number 3366909070002\n   Cab B    rings",
+        "All 7 steps went right",
     ] {
         rest = rest.split_once(wanted).unwrap_or_else(|| panic!("{wanted:?} is missing or out of order in\n{text}")).1;
     }
@@ -124,7 +131,10 @@ fn it_plays_every_step_and_leaves_only_the_capture() {
 
     let decoded = Command::new(FFND).arg("decode").arg(folder.path().join("ffnd-demo.pcap")).output().unwrap();
     assert!(decoded.status.success());
-    assert!(String::from_utf8(decoded.stdout).unwrap().contains("unstructuredSS-Notify"));
+    let decoded = String::from_utf8(decoded.stdout).unwrap();
+    for name in ["unstructuredSS-Notify", "sendAuthenticationInfo", "insertSubscriberData", "provideRoamingNumber"] {
+        assert!(decoded.contains(name), "{name}");
+    }
 }
 
 #[test]

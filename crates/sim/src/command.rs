@@ -1,6 +1,7 @@
 //! `ffnd sim`.
 
 mod ask;
+mod attach;
 mod link;
 mod load;
 mod output;
@@ -22,6 +23,8 @@ pub struct Command {
 enum Tool {
     /// Run an STP that translates global titles, until Ctrl-C
     Stp(stp::Arguments),
+    /// Authenticate a mobile and update its location, as a VLR does
+    Attach(attach::Arguments),
     /// Send one USSD string to a node, and print the answer
     Ussd(ask::Ussd),
     /// Ask a node where a call goes, as a gateway MSC does
@@ -39,6 +42,7 @@ impl Command {
         runtime::block_on(async {
             match self.tool {
                 Tool::Stp(tool) => tool.run().await,
+                Tool::Attach(tool) => tool.run().await,
                 Tool::Ussd(tool) => tool.run().await,
                 Tool::Call(tool) => tool.run().await,
                 Tool::Radio(tool) => tool.run().await,

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use ffn_auc::Card;
 use ffn_eirene::{BulkSyntax, FunctionCode, FunctionalNumber, Imsi, Msisdn};
 use ffn_map::ErrorCode;
 use ffn_sccp::Address;
@@ -16,6 +17,7 @@ use tokio::sync::{Mutex, OwnedMutexGuard, mpsc};
 pub use self::exchange::Exchange;
 pub use self::terminal::Kind;
 use self::terminal::{Air, Terminal};
+use crate::switch::Attached;
 use crate::{Fault, Switch};
 
 /// Further notifications are followed up, but not kept for [`Radio::next_notification`].
@@ -29,11 +31,13 @@ pub struct RadioConfig {
     /// Where a switch sends its strings.
     pub hlr: Address,
     pub bulk: BulkSyntax,
+    /// Without one, the radio attaches unauthenticated.
+    pub card: Option<Card>,
 }
 
 impl RadioConfig {
     pub fn cab(imsi: Imsi, msisdn: Msisdn, hlr: Address) -> Self {
-        Self { kind: Kind::Cab, imsi, msisdn, hlr, bulk: BulkSyntax::default() }
+        Self { kind: Kind::Cab, imsi, msisdn, hlr, bulk: BulkSyntax::default(), card: None }
     }
 }
 
@@ -55,6 +59,9 @@ pub(crate) struct Mobile {
     pub(crate) imsi: Imsi,
     pub(crate) msisdn: Msisdn,
     hlr: Address,
+    card: Mutex<Option<Card>>,
+    /// The version of MAP in which it has asked to attach, once that has succeeded.
+    attaches_in: Cell<Option<u8>>,
     switch: RefCell<Switch>,
     terminal: Mutex<Terminal>,
     /// Held while a USSD transaction is open, whichever side opened it (FFFS 5.1.2).
@@ -66,20 +73,32 @@ pub(crate) struct Mobile {
 impl Radio {
     /// With an empty SIM list, in coverage of `switch`.
     pub fn new(switch: &Switch, config: RadioConfig) -> Self {
-        let RadioConfig { kind, imsi, msisdn, hlr, bulk } = config;
+        let RadioConfig { kind, imsi, msisdn, hlr, bulk, card } = config;
         let (notified, notifications) = mpsc::channel(MAX_UNREAD);
         let mobile = Rc::new(Mobile {
             imsi,
             msisdn,
             hlr,
+            card: Mutex::new(card),
+            attaches_in: Cell::new(None),
             switch: RefCell::new(switch.clone()),
             terminal: Mutex::new(Terminal::new(kind, msisdn, bulk)),
             transaction: Arc::default(),
             coverage_lost: Cell::new(None),
             notified,
         });
-        switch.vlr.attach(&mobile);
+        switch.vlr.enter(&mobile);
         Self { mobile, notifications: Mutex::new(notifications) }
+    }
+
+    pub fn imsi(&self) -> Imsi {
+        self.mobile.imsi
+    }
+
+    /// Authenticates and updates the location. From then on, the radio does so again before any string that it sends
+    /// through a VLR without a confirmed record of it: after a move, a cancellation or a reset.
+    pub async fn attach(&self, version: u8) -> Result<Attached, Fault> {
+        self.mobile.attach(version).await
     }
 
     pub fn msisdn(&self) -> Msisdn {
@@ -96,10 +115,10 @@ impl Radio {
         self.mobile.terminal.lock().await
     }
 
-    /// The HLR learns of the move only from the radio's next string.
+    /// The HLR learns of the move only from the radio's next string, or from [`Self::attach`].
     pub fn move_to(&self, switch: &Switch) {
-        self.mobile.switch.replace(switch.clone()).vlr.detach(&self.mobile);
-        switch.vlr.attach(&self.mobile);
+        self.mobile.switch.replace(switch.clone()).vlr.leave(&self.mobile);
+        switch.vlr.enter(&self.mobile);
     }
 
     pub async fn register(&self, number: FunctionalNumber) -> Exchange {
@@ -153,9 +172,23 @@ impl Radio {
 }
 
 impl Mobile {
+    pub(crate) fn is_in_coverage(&self) -> bool {
+        self.coverage_lost.get().is_none()
+    }
+
+    async fn attach(&self, version: u8) -> Result<Attached, Fault> {
+        if !self.is_in_coverage() {
+            return Err(Fault::NoCoverage);
+        }
+        let switch = self.switch.borrow().clone();
+        let attached = switch.attach(self.hlr, self.imsi, self.card.lock().await.as_mut(), version).await?;
+        self.attaches_in.set(Some(version));
+        Ok(attached)
+    }
+
     /// Opens a transaction from the network's side (annex 1, A3).
     pub(crate) fn page(&self) -> Result<OwnedMutexGuard<()>, ErrorCode> {
-        if self.coverage_lost.get().is_some() {
+        if !self.is_in_coverage() {
             return Err(ErrorCode::AbsentSubscriber);
         }
         Arc::clone(&self.transaction).try_lock_owned().map_err(|_| ErrorCode::UssdBusy)
@@ -170,10 +203,13 @@ impl Mobile {
 impl Air for Mobile {
     async fn ussd(&self, text: &str) -> Result<String, Fault> {
         let _open = self.transaction.lock().await;
-        if self.coverage_lost.get().is_some() {
+        if !self.is_in_coverage() {
             return Err(Fault::NoCoverage);
         }
         let switch = self.switch.borrow().clone();
+        if let Some(version) = self.attaches_in.get().filter(|_| !switch.vlr.records.is_confirmed(self.imsi.digits())) {
+            self.attach(version).await?;
+        }
         switch.ussd(self.hlr, self.imsi, text).await
     }
 }

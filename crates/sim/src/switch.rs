@@ -1,5 +1,9 @@
 //! One signalling point that is MSC/VLR and gateway MSC, and can play a foreign HLR.
 
+mod attach;
+mod orders;
+mod records;
+mod roaming;
 mod vlr;
 
 use std::fmt;
@@ -17,7 +21,12 @@ use ffn_map::{AddressString, ApplicationContext, ContextKind, ErrorCode, Operati
 use ffn_sccp::{Address, GlobalTitle};
 use ffn_stack::{Failure, LinkConfig, LinkState, Monitor, Reach, Request, Stack};
 use ffn_transport::{Kind, Options};
+use tokio::sync::broadcast;
 
+pub use self::attach::{Attached, Proof};
+pub use self::records::Change;
+pub(crate) use self::records::Summary;
+pub use self::roaming::Paged;
 pub(crate) use self::vlr::Vlr;
 use crate::Error;
 
@@ -100,6 +109,8 @@ pub enum Fault {
     Unsendable(#[from] TextError),
     #[error("the radio is out of coverage")]
     NoCoverage,
+    #[error("authentication failed: {0}")]
+    Authentication(&'static str),
 }
 
 impl From<Failure> for Fault {
@@ -154,7 +165,7 @@ pub struct Switch {
 
 impl Switch {
     pub fn start(config: &SwitchConfig) -> Result<Self, Error> {
-        let vlr = Rc::new(Vlr::new(config.timeout));
+        let vlr = Rc::new(Vlr::new(config.global_title, config.timeout));
         let stack = ffn_stack::Config {
             links: config.links(),
             routes: config.node_point_code.map(|node| (Digits::EMPTY, node.into())).into_iter().collect(),
@@ -166,6 +177,11 @@ impl Switch {
 
     pub fn monitor(&self) -> &Arc<Monitor> {
         self.stack.monitor()
+    }
+
+    /// What HLRs do to the VLR's records from now on.
+    pub fn changes(&self) -> broadcast::Receiver<Change> {
+        self.vlr.records.changes()
     }
 
     /// Where a switch that listens is bound.

@@ -6,8 +6,10 @@ use std::time::Duration;
 
 use ffn_digits::Digits;
 use ffn_map::dialogue::Open;
+use ffn_map::location::HlrNumber;
+use ffn_map::subscriber_data::{DeleteSubscriberDataArg, SubscriberData};
 use ffn_map::ussd::{self, UssdArg, UssdString};
-use ffn_map::{AddressString, ErrorCode, Operation};
+use ffn_map::{AddressString, ApplicationContext, ContextKind, ErrorCode, Operation};
 use ffn_sccp::ReturnCause;
 use ffn_stack::{Complaint, Dialogue, Failure, Incoming, LinkConfig, NetworkId, Peer, Reach, Service, Stack};
 use ffn_tcap::Abort;
@@ -125,6 +127,43 @@ fn the_stp_announces_point_codes_as_they_go_and_come() {
         while call(&switch, NODE).await != REACHED {
             tokio::time::sleep(Duration::from_millis(5)).await;
         }
+    });
+}
+
+#[test]
+fn ts29002_8_8_a_vlr_edits_its_record_as_it_is_told_and_takes_a_reset() {
+    run(async {
+        let stp = stp(Kind::Tcp);
+        let (node, switch) = (node(&stp, Kind::Tcp).await, switch(&stp, Kind::Tcp, None).await);
+        let (imsi, mut changes) = (digits(IMSI), switch.changes());
+        let open = |kind, version| {
+            let context = ApplicationContext::new(kind, version).name_in_begin();
+            node.open(6, node.address(digits(SWITCH), 7), context, Vec::new(), ffn_stack::Urgency::Ordinary).unwrap()
+        };
+        let mut dialogue = open(ContextKind::SubscriberDataMngt, 3);
+        let gone = DeleteSubscriberDataArg { imsi, teleservices: vec![0x21], ..Default::default() };
+        let mut delete = async || dialogue.ask(Operation::DeleteSubscriberData, LIMIT, |out| gone.write(out, 3)).await;
+        assert_eq!(delete().await.map_err(Fault::from), Err(Fault::Map(ErrorCode::UnidentifiedSubscriber)));
+        let held = SubscriberData { teleservices: vec![0x11, 0x21], groups: vec![digits("1")], ..Default::default() };
+        switch.vlr.records.confirm(imsi, held);
+        delete().await.unwrap();
+        let groups: Vec<_> = (200..250).map(|id| digits(&id.to_string())).collect();
+        let new = SubscriberData { imsi: Some(imsi), teleservices: vec![0x91], groups, ..Default::default() };
+        for part in new.parts(3) {
+            dialogue.ask(Operation::InsertSubscriberData, LIMIT, |out| out.extend(part)).await.unwrap();
+        }
+        dialogue.end(&[]);
+        let data = SubscriberData { imsi: None, teleservices: vec![0x11, 0x91], ..new }.into();
+        let last = std::iter::from_fn(|| changes.try_recv().ok()).last();
+        assert_eq!(last, Some(switch::Change::Data { imsi, how: "inserted", data }));
+
+        let hlr = HlrNumber(AddressString::international(digits(NODE)));
+        assert_eq!(
+            open(ContextKind::Reset, 2).ask(Operation::Reset, LIMIT, |out| hlr.write(out)).await,
+            Err(Failure::Ended)
+        );
+        assert_eq!(changes.try_recv(), Ok(switch::Change::Reset { hlr: digits(NODE) }));
+        assert!(!switch.vlr.records.is_confirmed(imsi));
     });
 }
 

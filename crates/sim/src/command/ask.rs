@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use super::link::Link;
 use super::output::{Output, exchange_json, map_error, unanswered};
 use super::value;
-use crate::{Error, Exchange, Fault};
+use crate::switch::Paged;
+use crate::{Error, Exchange, Fault, Routed};
 
 #[derive(Debug, clap::Args)]
 #[command(group = clap::ArgGroup::new("sender").required(true))]
@@ -53,38 +54,60 @@ pub(super) struct Call {
     /// The version of sendRoutingInfo to try first
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..=3))]
     map_version: u8,
+    /// Go on to the number that the call is forwarded to, until there is a roaming number
+    #[arg(long)]
+    follow: bool,
     #[command(flatten)]
     link: Link,
 }
 
 impl Call {
     pub(super) async fn run(self) -> Result<(), Error> {
-        let Self { number, map_version, link } = self;
+        let Self { number, map_version, follow, link } = self;
         link.with_switch(async |switch| {
-            let result = switch.call(link.node(), number, map_version).await;
-            let (routed, fault) = (result.as_ref().ok(), result.as_ref().err());
-            let destination = |forwarded| routed.filter(|it| it.forwarded == forwarded).map(|it| it.to.to_string());
-            let json = json!({
-                "event": "call",
-                "number": number.to_string(),
-                "forwarded_to": destination(true),
-                "roaming_number": destination(false),
-                "map_version": routed.map(|routed| routed.version),
-                "map_error": map_error(fault),
-                "failure": unanswered(fault).map(ToString::to_string),
-            });
-            let text = match &result {
-                Ok(routed) => format!("{routed} (MAP version {})", routed.version),
-                Err(fault) => fault.to_string(),
-            };
-            conclude(&link.output, &text, &json, fault)
+            if !follow {
+                return report_leg(&link.output, number, &switch.call(link.node(), number, map_version).await);
+            }
+            let mut called = number;
+            for leg in switch.follow(link.node(), number, map_version).await {
+                report_leg(&link.output, called, &leg)?;
+                match leg {
+                    Ok(Routed { to, forwarded: true, .. }) => called = to,
+                    Ok(Routed { to, .. }) => {
+                        let Some(Paged { imsi, .. }) = switch.ring(to) else { return Ok(()) };
+                        let json = json!({"event": "paged", "imsi": imsi.to_string()});
+                        return link.output.print(format_args!("this switch pages {imsi}"), &json);
+                    }
+                    Err(_) => return Ok(()),
+                }
+            }
+            Err(Error::Failed("the call is forwarded too often".to_owned()))
         })
         .await
     }
 }
 
+fn report_leg(output: &Output, number: Digits, result: &Result<Routed, Fault>) -> Result<(), Error> {
+    let (routed, fault) = (result.as_ref().ok(), result.as_ref().err());
+    let destination = |forwarded| routed.filter(|it| it.forwarded == forwarded).map(|it| it.to.to_string());
+    let json = json!({
+        "event": "call",
+        "number": number.to_string(),
+        "forwarded_to": destination(true),
+        "roaming_number": destination(false),
+        "map_version": routed.map(|routed| routed.version),
+        "map_error": map_error(fault),
+        "failure": unanswered(fault).map(ToString::to_string),
+    });
+    let text = match &result {
+        Ok(routed) => format!("{routed} (MAP version {})", routed.version),
+        Err(fault) => fault.to_string(),
+    };
+    conclude(output, &text, &json, fault)
+}
+
 /// Any answer is a success, also a refusal or a MAP error.
-fn conclude(output: &Output, text: &str, json: &Value, fault: Option<&Fault>) -> Result<(), Error> {
+pub(super) fn conclude(output: &Output, text: &str, json: &Value, fault: Option<&Fault>) -> Result<(), Error> {
     match unanswered(fault) {
         None => output.print(text, json),
         Some(fault) => output.print_json(json).and(Err(fault.clone().into())),

@@ -9,13 +9,16 @@ use clap::error::ErrorKind;
 use ffn_digits::Digits;
 use ffn_eirene::{Imsi, Msisdn};
 use serde_json::json;
+use tokio::sync::broadcast;
 
 use self::script::Order;
+use super::attach::{self, KeyFile};
 use super::link::Link;
 use super::output::{Output, exchange_json, unanswered};
 use super::value;
 use crate::radio::{Kind, Notified, RadioConfig};
 use crate::runtime::remark;
+use crate::switch::Change;
 use crate::{Error, Exchange, Radio};
 
 #[derive(Debug, clap::Args)]
@@ -27,6 +30,8 @@ pub(super) struct Arguments {
     /// The radio's own number, with which it compares the holder in an interrogation
     #[arg(long, value_parser = value::msisdn)]
     msisdn: Msisdn,
+    #[command(flatten)]
+    keys: KeyFile,
     /// Follow the rules for a handheld, and not those for a cab radio
     #[arg(long)]
     handheld: bool,
@@ -39,11 +44,13 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) async fn run(self) -> Result<(), Error> {
-        let Self { imsi, msisdn, handheld, e214, link } = self;
+        let Self { imsi, msisdn, keys, handheld, e214, link } = self;
         let kind = if handheld { Kind::Handheld } else { Kind::Cab };
-        let config = RadioConfig { kind, ..RadioConfig::cab(imsi, msisdn, link.hlr_of(imsi, e214)?) };
+        let config =
+            RadioConfig { kind, card: keys.card()?, ..RadioConfig::cab(imsi, msisdn, link.hlr_of(imsi, e214)?) };
         link.with_switch(async |switch| {
-            Console { radio: Radio::new(switch, config), output: &link.output, unawaited: 0 }.run().await
+            let (radio, changes) = (Radio::new(switch, config), switch.changes());
+            Console { radio, changes, output: &link.output, unawaited: 0 }.run().await
         })
         .await
     }
@@ -51,6 +58,7 @@ impl Arguments {
 
 struct Console<'a> {
     radio: Radio,
+    changes: broadcast::Receiver<Change>,
     output: &'a Output,
     /// Notifications that were printed, but that no `wait-for-notification` has claimed.
     unawaited: usize,
@@ -87,6 +95,7 @@ impl Console<'_> {
     async fn carry_out(&mut self, order: Order) -> Result<(), Error> {
         let radio = &self.radio;
         let exchanges = match order {
+            Order::Attach { version } => return attach::report(self.output, &radio.attach(version).await),
             Order::Register { number } => vec![radio.register(number).await],
             Order::Bulk { number, functions } => radio.register_bulk(number, &functions).await,
             Order::Deregister { number } => vec![radio.deregister(number).await],
@@ -112,16 +121,19 @@ impl Console<'_> {
         silence.map_or(Ok(()), |fault| Err(fault.clone().into()))
     }
 
-    /// Prints the notifications that come while it waits.
+    /// Prints the notifications and the changes at the VLR that come while it waits.
     async fn listening<T>(&mut self, wait: impl Future<Output = T>) -> Result<T, Error> {
         let mut wait = std::pin::pin!(wait);
         loop {
             tokio::select! {
                 biased;
-                notified = self.radio.next_notification() => self.print_notification(&notified)?,
+                notified = self.radio.next_notification() => {
+                    self.print_notification(&notified)?;
+                    self.unawaited += 1;
+                }
+                Ok(change) = self.changes.recv() => self.output.print(&change, &attach::change_json(&change))?,
                 done = &mut wait => return Ok(done),
             }
-            self.unawaited += 1;
         }
     }
 

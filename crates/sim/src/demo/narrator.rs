@@ -4,11 +4,14 @@ use std::fmt::{Debug, Display};
 use std::time::Duration;
 
 use ffn_map::ErrorCode;
+use ffn_map::location::CancellationType;
+use tokio::sync::broadcast::Receiver;
 
 use super::railway::parse;
 use super::world::{Cab, Network};
 use crate::runtime::say;
-use crate::{Error, Exchange, Fault, switch};
+use crate::switch::{Change, Paged, Proof};
+use crate::{Error, Exchange, Fault, Routed, switch};
 
 const NOTIFICATION_LIMIT: Duration = Duration::from_secs(15);
 
@@ -56,19 +59,57 @@ impl Narrator {
         self.expect("the SIM list", numbers, wanted)
     }
 
-    /// A call in a network, which must reach `holder`, or else find nobody.
-    pub(super) async fn call(&self, network: &Network, number: &str, holder: Option<&Cab>) -> Result<(), Error> {
-        let node = switch::hlr(parse(network.railway.node.title)?);
-        let result = network.switch.call(node, parse(number)?, 3).await;
-        let reached = holder.filter(|cab| result.as_ref().is_ok_and(|routed| routed.reaches(cab.radio.msisdn())));
-        let text = result.as_ref().map_or_else(ToString::to_string, ToString::to_string);
-        let name = reached.map(|cab| format!(" ({})", cab.name)).unwrap_or_default();
-        self.line(network.railway.name, format_args!("calls {number} -> {text}{name}"))?;
-        match holder {
-            Some(cab) if reached.is_none() => Err(self.failure(format_args!("the call should reach {}", cab.name))),
-            Some(_) => Ok(()),
-            None => self.expect("the call's result", result, Err(Fault::Map(ErrorCode::UnknownSubscriber))),
+    pub(super) async fn attach(&self, cab: &Cab) -> Result<(), Error> {
+        let attached = cab.radio.attach(3).await;
+        let attached = attached.map_err(|fault| self.failure(format_args!("{} cannot attach: {fault}", cab.name)))?;
+        let proof = attached.proof.map_or("nothing".to_owned(), |proof| proof.to_string());
+        self.line(cab.name, format_args!("is authenticated by {proof}, and attaches at VLR {}", attached.vlr))?;
+        self.expect("the proof", attached.proof, Some(Proof::Quintuplet))?;
+        let inserted = attached.data.msisdn.map(|number| number.digits);
+        self.expect("the MSISDN at the VLR", inserted, Some(cab.radio.msisdn().digits()))
+    }
+
+    /// Waits for the HLR to take `cab` from the VLR of `old`, whose `changes` these are.
+    pub(super) async fn cancellation(
+        &self,
+        old: &Network,
+        mut changes: Receiver<Change>,
+        cab: &Cab,
+    ) -> Result<(), Error> {
+        let Ok(Ok(change)) = tokio::time::timeout(NOTIFICATION_LIMIT, changes.recv()).await else {
+            return Err(self.failure("the old VLR heard nothing"));
+        };
+        self.line(old.railway.name, format_args!("VLR: {change}"))?;
+        let (imsi, kind) = (cab.radio.imsi().digits(), Some(CancellationType::UpdateProcedure));
+        self.expect("the change at the old VLR", change, Change::Cancelled { imsi, kind })
+    }
+
+    /// A call in a network, where `cab` must ring.
+    pub(super) async fn call(&self, network: &Network, number: &str, cab: &Cab) -> Result<(), Error> {
+        match self.follow(network, number).await?.as_slice() {
+            [Ok(first), Ok(last)] if first.reaches(cab.radio.msisdn()) && !last.forwarded => {
+                let wanted = Paged { imsi: cab.radio.imsi().digits(), rings: true };
+                self.expect("the paged radio", network.switch.ring(last.to), Some(wanted))?;
+                self.line(cab.name, "rings")
+            }
+            _ => Err(self.failure(format_args!("the call should reach {}", cab.name))),
         }
+    }
+
+    pub(super) async fn call_in_vain(&self, network: &Network, number: &str) -> Result<(), Error> {
+        let legs = self.follow(network, number).await?;
+        self.expect("the call's result", legs, [Err(Fault::Map(ErrorCode::UnknownSubscriber))])
+    }
+
+    async fn follow(&self, network: &Network, number: &str) -> Result<Vec<Result<Routed, Fault>>, Error> {
+        let legs = network.switch.follow(switch::hlr(parse(network.railway.node.title)?), parse(number)?, 3).await;
+        let (mut actor, mut called) = (network.railway.name, number.to_owned());
+        for leg in &legs {
+            let text = leg.as_ref().map_or_else(ToString::to_string, ToString::to_string);
+            self.line(actor, format_args!("calls {called} -> {text}"))?;
+            (actor, called) = ("", leg.as_ref().map(|routed| routed.to.to_string()).unwrap_or_default());
+        }
+        Ok(legs)
     }
 
     fn expect<W: Debug>(&self, what: &str, got: impl PartialEq<W> + Debug, wanted: W) -> Result<(), Error> {

@@ -4,9 +4,13 @@ use std::fmt::{Display, Write};
 use std::net::SocketAddr;
 use std::str::FromStr;
 
+use ffn_auc::{Card, Keys};
+
 use crate::Error;
 
 pub(super) const TOKEN_FILE: &str = "demo.token";
+/// Plainly a test value, as is each K.
+const OPC: &str = "00112233445566778899aabbccddeeff";
 
 pub(super) struct Railway {
     pub(super) name: &'static str,
@@ -103,8 +107,18 @@ create_token = true
 
 /// A cab radio needs the supervisor class to take a number over.
 pub(super) fn subscriber_table(subscribers: &[Subscriber<impl Display>]) -> String {
-    let rows = subscribers.iter().map(|Subscriber { name, imsi, msisdn }| format!("{imsi},{msisdn},A,A,{name}\n"));
-    format!("imsi,msisdn,classes,supervisor_classes,name\n{}", rows.collect::<String>())
+    let rows = subscribers
+        .iter()
+        .map(|Subscriber { name, imsi, msisdn }| format!("{imsi},{msisdn},A,A,{name},{},{OPC}\n", k(imsi)));
+    format!("imsi,msisdn,classes,supervisor_classes,name,k,opc\n{}", rows.collect::<String>())
+}
+
+pub(super) fn card(imsi: &str) -> Result<Card, Error> {
+    Ok(Card::new(Keys { k: parse(&k(imsi))?, opc: parse(OPC)? }, None))
+}
+
+fn k(imsi: impl Display) -> String {
+    format!("{:a>32}", imsi.to_string())
 }
 
 /// One of the numbers above, or in the story, as its type.

@@ -29,6 +29,9 @@ pub(super) async fn run(mut world: World) -> Result<(), Error> {
     let fleet: Vec<_> = (0..LOCOMOTIVES).map(|index| [cab(index, 1), cab(index, 2)]).collect();
     let germany = &mut world.germany;
     germany.node.import_subscribers(fleet.as_flattened()).await?;
+    for cab in [&world.cab_a, &world.cab_b] {
+        _ = cab.radio.attach(3).await;
+    }
     // The story's train gets its driver back, and a refusal to ask about.
     world.cab_a.radio.register(parse(DRIVER)?).await;
     world.cab_b.radio.register(parse(DRIVER)?).await;
@@ -67,6 +70,9 @@ struct Locomotive {
 impl Locomotive {
     async fn work(self) -> Result<(), Error> {
         loop {
+            for radio in [&self.front, &self.rear] {
+                _ = radio.attach(3).await;
+            }
             let train = FIRST_TRAIN + self.index * TRAINS_EACH + any(0..TRAINS_EACH);
             self.trip(|code| parse(&format!("{}2{train}{code}", GERMANY.code))).await?;
         }
@@ -102,7 +108,9 @@ impl Locomotive {
         let node = switch::hlr(parse(GERMANY.node.title)?);
         for _ in 0..count {
             sleep(Duration::from_millis(any(MILLISECONDS_BETWEEN_CALLS))).await;
-            _ = self.switch.call(node, number.digits(), 3).await;
+            if let Some(Ok(routed)) = self.switch.follow(node, number.digits(), 3).await.last() {
+                self.switch.ring(routed.to);
+            }
         }
         Ok(())
     }

@@ -14,6 +14,7 @@ const DRIVER_IN_FRANCE: &str = "03326789001";
 
 pub(super) async fn tell(world: &mut World, narrator: &mut Narrator) -> Result<(), Error> {
     introduce(world, narrator)?;
+    switch_on(world, narrator).await?;
     bulk_registration(world, narrator).await?;
     call(world, narrator).await?;
     second_driver(world, narrator).await?;
@@ -32,6 +33,12 @@ fn introduce(world: &World, narrator: &Narrator) -> Result<(), Error> {
         .try_for_each(|cab| narrator.line(cab.name, format_args!("German cab radio {}", cab.radio.msisdn())))
 }
 
+async fn switch_on(World { cab_a, cab_b, .. }: &World, narrator: &mut Narrator) -> Result<(), Error> {
+    narrator.step("The cab radios are switched on")?;
+    narrator.attach(cab_a).await?;
+    narrator.attach(cab_b).await
+}
+
 async fn bulk_registration(World { cab_a, .. }: &World, narrator: &mut Narrator) -> Result<(), Error> {
     narrator.step("Train 12345 registers its driver, intercom and public address at once")?;
     let exchanges = cab_a.radio.register_bulk(parse(DRIVER)?, &[parse("07")?, parse("08")?]).await;
@@ -41,7 +48,7 @@ async fn bulk_registration(World { cab_a, .. }: &World, narrator: &mut Narrator)
 
 async fn call(world: &World, narrator: &mut Narrator) -> Result<(), Error> {
     narrator.step("A controller calls the driver")?;
-    narrator.call(&world.germany, DRIVER, Some(&world.cab_a)).await
+    narrator.call(&world.germany, DRIVER, &world.cab_a).await
 }
 
 async fn second_driver(World { cab_b, .. }: &World, narrator: &mut Narrator) -> Result<(), Error> {
@@ -59,16 +66,19 @@ async fn take_over(World { germany, cab_a, cab_b, .. }: &World, narrator: &mut N
     let text = format!("##214*{DRIVER}*88*{}*#", CAB_B.msisdn);
     narrator.notification(cab_a, &text, &[held_by_b, held_by_a, held_by_a]).await?;
     narrator.sim(cab_a, &[INTERCOM, PUBLIC_ADDRESS]).await?;
-    narrator.call(germany, DRIVER, Some(cab_b)).await
+    narrator.call(germany, DRIVER, cab_b).await
 }
 
 async fn border_crossing(World { germany, france, cab_b, .. }: &World, narrator: &mut Narrator) -> Result<(), Error> {
     narrator.step("In France it is train 67890: the German HLR relays to the French node")?;
+    let changes = germany.switch.changes();
     cab_b.radio.move_to(&france.switch);
+    narrator.attach(cab_b).await?;
+    narrator.cancellation(germany, changes, cab_b).await?;
     narrator.exchanges(cab_b, &cab_b.radio.cross_border(parse(DRIVER_IN_FRANCE)?).await, &["01", "02"])?;
     narrator.sim(cab_b, &[DRIVER_IN_FRANCE]).await?;
-    narrator.call(france, DRIVER_IN_FRANCE, Some(cab_b)).await?;
-    narrator.call(germany, DRIVER, None).await
+    narrator.call(france, DRIVER_IN_FRANCE, cab_b).await?;
+    narrator.call_in_vain(germany, DRIVER).await
 }
 
 async fn crash(world: &mut World, narrator: &mut Narrator) -> Result<(), Error> {
@@ -81,8 +91,8 @@ async fn crash(world: &mut World, narrator: &mut Narrator) -> Result<(), Error> 
         network.node.until_ready().await?;
     }
     let World { germany, france, cab_a, cab_b, .. } = world;
-    narrator.call(germany, INTERCOM, Some(cab_a)).await?;
-    narrator.call(germany, PUBLIC_ADDRESS, Some(cab_a)).await?;
-    narrator.call(france, DRIVER_IN_FRANCE, Some(cab_b)).await?;
-    narrator.call(germany, DRIVER, None).await
+    narrator.call(germany, INTERCOM, cab_a).await?;
+    narrator.call(germany, PUBLIC_ADDRESS, cab_a).await?;
+    narrator.call(france, DRIVER_IN_FRANCE, cab_b).await?;
+    narrator.call_in_vain(germany, DRIVER).await
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use ffn_transport::Kind;
 
 use super::node::Node;
-use super::railway::{CAB_A, CAB_B, FRANCE, GERMANY, RAILWAYS, Railway, Subscriber, parse};
+use super::railway::{CAB_A, CAB_B, FRANCE, GERMANY, RAILWAYS, Railway, Subscriber, card, parse};
 use crate::radio::RadioConfig;
 use crate::{Attachment, Capture, Error, Radio, Stp, StpConfig, Switch, SwitchConfig, switch};
 
@@ -77,7 +77,8 @@ impl Network {
         let (imsi, Railway { plmn, prefix, .. }) = (parse(subscriber.imsi.as_ref())?, self.railway);
         let hlr = switch::hlr_of(imsi, parse(&plmn.replace('-', ""))?, parse(prefix)?)
             .ok_or_else(|| Error::Failed(format!("the IMSI {imsi} is not of {plmn}")))?;
-        Ok(Radio::new(&self.switch, RadioConfig::cab(imsi, parse(subscriber.msisdn.as_ref())?, hlr)))
+        let config = RadioConfig::cab(imsi, parse(subscriber.msisdn.as_ref())?, hlr);
+        Ok(Radio::new(&self.switch, RadioConfig { card: Some(card(subscriber.imsi.as_ref())?), ..config }))
     }
 
     fn cab(&self, subscriber: &Subscriber) -> Result<Cab, Error> {

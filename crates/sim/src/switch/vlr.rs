@@ -1,41 +1,52 @@
-//! The radios attached to a switch, and the way of a notification to them (FFFS annex 1).
+//! The radios in the area of a switch, and the way of a notification to them (FFFS annex 1).
 
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 use std::time::Duration;
 
+use ffn_digits::Digits;
 use ffn_map::dialogue::Open;
 use ffn_map::ussd::{self, UssdArg};
-use ffn_map::{AddressString, ErrorCode, Operation};
+use ffn_map::{ApplicationContext, ErrorCode, Operation};
 use ffn_stack::{Dialogue, Incoming, Indication, NetworkId, Peer, Service, Urgency};
 use ffn_tcap::{Abort, Component, Invoke, InvokeId, InvokeProblem, Reject};
 use tokio::task::spawn_local;
 
+use super::orders;
+use super::records::Records;
+use super::roaming::RoamingNumbers;
 use crate::radio::Mobile;
 
 pub(crate) struct Vlr {
     visitors: RefCell<Vec<Weak<Mobile>>>,
-    /// How long a radio waits for the network to release.
-    release_limit: Duration,
+    pub(crate) records: Records,
+    pub(super) roaming_numbers: RoamingNumbers,
+    /// How long to wait for an answer, or for the network to release.
+    pub(super) timeout: Duration,
 }
 
 impl Vlr {
-    pub(super) fn new(release_limit: Duration) -> Self {
-        Self { visitors: RefCell::default(), release_limit }
+    pub(super) fn new(title: Digits, timeout: Duration) -> Self {
+        Self {
+            visitors: RefCell::default(),
+            records: Records::new(),
+            roaming_numbers: RoamingNumbers::new(title),
+            timeout,
+        }
     }
 
-    pub(crate) fn attach(&self, mobile: &Rc<Mobile>) {
-        self.detach(mobile);
+    pub(crate) fn enter(&self, mobile: &Rc<Mobile>) {
+        self.leave(mobile);
         self.visitors.borrow_mut().push(Rc::downgrade(mobile));
     }
 
-    pub(crate) fn detach(&self, mobile: &Mobile) {
+    pub(crate) fn leave(&self, mobile: &Mobile) {
         self.visitors.borrow_mut().retain(|other| other.upgrade().is_some_and(|other| other.imsi != mobile.imsi));
     }
 
     /// An HLR names the subscriber by IMSI. An FFN that takes this switch for the HLR names its MSISDN.
-    fn find(&self, reference: AddressString) -> Option<Rc<Mobile>> {
-        let is_named = |mobile: &Rc<Mobile>| [mobile.imsi.digits(), mobile.msisdn.digits()].contains(&reference.digits);
+    pub(super) fn find(&self, reference: Digits) -> Option<Rc<Mobile>> {
+        let is_named = |mobile: &Rc<Mobile>| [mobile.imsi.digits(), mobile.msisdn.digits()].contains(&reference);
         self.visitors.borrow().iter().filter_map(Weak::upgrade).find(is_named)
     }
 
@@ -43,11 +54,11 @@ impl Vlr {
         let argument = UssdArg::decode(invoke.parameter).map_err(|_| ErrorCode::UnexpectedDataValue)?;
         let open = Open::decode(incoming.begin.user_information).map_err(|_| ErrorCode::UnexpectedDataValue)?;
         let reference = open.destination.or(argument.msisdn).ok_or(ErrorCode::DataMissing)?;
-        let mobile = self.find(reference).ok_or(ErrorCode::AbsentSubscriber)?;
+        let mobile = self.find(reference.digits).ok_or(ErrorCode::AbsentSubscriber)?;
         let transaction = mobile.page()?;
         let text = argument.string.text()?.to_string();
         let dialogue = incoming.keep(Urgency::Ordinary).map_err(|_| ErrorCode::SystemFailure)?;
-        let (id, limit) = (invoke.id, self.release_limit);
+        let (id, limit) = (invoke.id, self.timeout);
         spawn_local(async move {
             let mut texts = vec![text];
             // Without a release in time, the dialogue is dropped, which aborts it.
@@ -92,6 +103,11 @@ impl Service for Vlr {
     }
 
     fn begin(self: Rc<Self>, incoming: Incoming<'_>) {
+        if let Some(context) = incoming.begin.context.as_ref().and_then(ApplicationContext::from_name)
+            && let Some(versions) = orders::versions(context.kind)
+        {
+            return orders::serve(self, incoming, context, versions);
+        }
         if incoming.begin.context != Some(ussd::CONTEXT.name()) {
             return incoming.abort(Abort::ContextNotSupported(ussd::CONTEXT.name()));
         }

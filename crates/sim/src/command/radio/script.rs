@@ -14,6 +14,11 @@ const MAX_LINE: usize = 1024;
 #[derive(Debug, PartialEq, Eq, Parser)]
 #[command(multicall = true, help_template = "Commands, one a line:\n{subcommands}", about = None)]
 pub(super) enum Order {
+    /// [VERSION]: authenticate and update the location, in this version of MAP (3)
+    Attach {
+        #[arg(default_value_t = 3, value_parser = clap::value_parser!(u8).range(2..=3))]
+        version: u8,
+    },
     /// NUMBER: register it
     Register { number: FunctionalNumber },
     /// NUMBER [FC...]: register the lead driver and further functions in one request
