@@ -42,6 +42,10 @@ impl Explainer {
                     out.mention(parameter);
                     nodes.push(node(parameter));
                 }
+                // After a wrong length this is the rest of the payload, and may start within a vector.
+                (Tag::Unknown(_), _) if kind == Kind::Data => {
+                    nodes.push(Node::leaf("unknown", format_args!("{} octets", parameter.value.len())));
+                }
                 _ => nodes.push(node(parameter)),
             }
         }

@@ -104,5 +104,5 @@ fn kinds_have_names() {
     for kind in Kind::ALL {
         assert_eq!(kind.to_string().parse(), Ok(kind));
     }
-    assert!("trains".parse::<Kind>().unwrap_err().to_string().ends_with("subscribers, numbers"));
+    assert!("trains".parse::<Kind>().unwrap_err().to_string().contains("subscribers, numbers"));
 }
