@@ -1,0 +1,66 @@
+# mypy: disable-error-code="import-not-found, import-untyped"
+"""Application contexts, and the syntax of each. Another protocol needs an entry in `syntax_of`."""
+
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+from pycrate_asn1dir import TCAP_MAP, TCAP_MAPv2
+
+from .syntax import Definition, Syntax
+
+# An object identifier.
+Context = tuple[int, ...]
+
+MAP_ARC = (0, 4, 0, 0, 1, 0)
+MAP_DIALOGUE = (0, 4, 0, 0, 1, 1, 1, 1)
+# TS 29.002 17.3.3.
+MAP_CONTEXTS = {
+    "networkLocUp": 1,
+    "locationCancellation": 2,
+    "roamingNumberEnquiry": 3,
+    "locationInfoRetrieval": 5,
+    "reset": 10,
+    "infoRetrieval": 14,
+    "subscriberDataMngt": 16,
+    "networkFunctionalSs": 18,
+    "networkUnstructuredSs": 19,
+    "shortMsgGateway": 20,
+    "shortMsgAlert": 23,
+    "mwdMngt": 24,
+    "msPurging": 27,
+}
+
+
+def map_context(name: str, version: int) -> Context:
+    return *MAP_ARC, MAP_CONTEXTS[name], version
+
+
+def map_open(destination: bytes, origin: bytes) -> list[Any]:
+    """The user information of a dialogue that names both its ends."""
+    pdu = "map-open", {"destinationReference": destination, "originationReference": origin}
+    return [{"direct-reference": MAP_DIALOGUE, "encoding": ("single-ASN1-type", ("MAP-DialoguePDU", pdu))}]
+
+
+def is_named(context: Context) -> bool:
+    """A dialogue of MAP version 1 has no dialogue portion."""
+    return context[:6] != MAP_ARC or context[-1] > 1
+
+
+def syntax_of(context: Context) -> Syntax:
+    """Versions 1 and 2 are read by the ASN.1 of GSM 09.02, which knows nothing of version 3."""
+    assert context[:6] == MAP_ARC, f"no syntax for {context}"
+    # USSD has kept its version while it gained fields, such as `msisdn`.
+    is_current = context[-1] >= 3 or context == map_context("networkUnstructuredSs", 2)
+    return _map_syntax(TCAP_MAP if is_current else TCAP_MAPv2)
+
+
+@cache
+def _map_syntax(protocol: ModuleType) -> Syntax:
+    modules = [module for name, module in vars(protocol).items() if name.startswith("MAP")]
+    values = [it for module in modules for it in module._all_ if it._mode == "VALUE" and it.TYPE == "CLASS"]
+
+    def definitions(code: str) -> dict[str, Definition]:
+        return {it._name: Definition(it._val[code], it._val) for it in values if code in it._val}
+
+    return Syntax(protocol.TCAP_MAP_Messages.TCAP_MAP_Message, definitions("operationCode"), definitions("errorCode"))
