@@ -6,8 +6,10 @@ use axum::Json;
 use axum::body::{Body, HttpBody};
 use axum::extract::State;
 use axum::http::StatusCode;
-use ffn_eirene::provision::{self, Decision, RowObjection, Summary};
+use ffn_eirene::hlr::Profile;
+use ffn_eirene::provision::{self, Decision, Objection, RowObjection, Summary};
 use ffn_eirene::{Actor, Ledger, Msisdn};
+use ffn_store::Store;
 use ffn_tables::limits::{MAX_FILE_BYTES, MAX_PROBLEMS};
 use ffn_tables::{Kind, Table};
 use futures_util::StreamExt;
@@ -89,6 +91,9 @@ pub(crate) async fn import(
             }
             Kind::Profiles => {
                 let table = blocking(move || ffn_tables::read_profiles(&file)).await??;
+                if let Some(objection) = forgotten_column(&table, job.api.store()) {
+                    return Err(table.locate(objection).into());
+                }
                 let warnings = table.rows.iter().flat_map(|row| profiles::warnings(row, &settings.rules.networks));
                 let warnings = warnings.take(MAX_PROBLEMS).collect();
                 job.store(table, warnings, move |ledger, rows| {
@@ -106,6 +111,16 @@ pub(crate) async fn import(
         }
     });
     imported.await.map_err(Problem::internal)?.map(Json)
+}
+
+/// A column that is left out must not strip a fleet of its groups, or let it roam.
+fn forgotten_column(table: &Table<Profile>, store: &Store) -> Option<RowObjection> {
+    table.rows.iter().enumerate().find_map(|(index, row)| {
+        let texts = store.memory().profile(row.name)?.texts().into_iter().zip(row.texts());
+        let mut changed = Profile::FIELDS.into_iter().zip(texts).filter(|(_, (old, new))| old != new);
+        let (column, _) = changed.find(|(column, _)| !table.has_column(column))?;
+        Some(RowObjection { index, column, objection: Objection::ColumnLeftOut })
+    })
 }
 
 /// A national number that has lost its zero in a spreadsheet is a valid number of another country.

@@ -82,9 +82,11 @@ impl From<Objection> for Problem {
             | Objection::UnknownSubscriber(_)
             | Objection::UnknownProfile(_)
             | Objection::NotAttached(_) => (StatusCode::NOT_FOUND, false),
-            Objection::ClassesLeftOut(_) | Objection::ShortCode(_) | Objection::Repeated | Objection::TooMany(_) => {
-                (StatusCode::UNPROCESSABLE_ENTITY, false)
-            }
+            Objection::ClassesLeftOut(_)
+            | Objection::ColumnLeftOut
+            | Objection::ShortCode(_)
+            | Objection::Repeated
+            | Objection::TooMany(_) => (StatusCode::UNPROCESSABLE_ENTITY, false),
             Objection::EngineUnconfirmed(_) | Objection::RemovalUnconfirmed(_) => (StatusCode::CONFLICT, true),
             Objection::HeldByAnother(..)
             | Objection::Barred(_)

@@ -69,6 +69,7 @@ pub struct Subscriber {
 pub struct Attachment {
     pub vlr: String,
     pub msc: String,
+    /// Of the latest location update.
     #[schema(value_type = String, format = DateTime)]
     pub since: Timestamp,
     /// The VLR has since deleted its record, so the mobile counts as absent.

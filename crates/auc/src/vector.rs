@@ -39,14 +39,14 @@ impl Sqn {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Triplet {
     pub rand: Rand,
     pub sres: [u8; 4],
     pub kc: [u8; 8],
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Quintuplet {
     pub rand: Rand,
     pub xres: [u8; 8],
@@ -55,7 +55,25 @@ pub struct Quintuplet {
     pub autn: [u8; 16],
 }
 
+/// Without its secrets, and so is the next.
+impl std::fmt::Debug for Triplet {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Triplet").field("rand", &self.rand).finish_non_exhaustive()
+    }
+}
+
+impl std::fmt::Debug for Quintuplet {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Quintuplet").field("rand", &self.rand).field("autn", &self.autn).finish_non_exhaustive()
+    }
+}
+
 impl Keys {
+    /// Tells one card from another. It is the answer to a challenge that is never sent, and so gives nothing away.
+    pub fn fingerprint(&self) -> u32 {
+        u32::from_be_bytes(self.triplet(*b"ffnd fingerprint").sres)
+    }
+
     /// By the conversions c2 and c3 (TS 33.102 6.8.1.2), which is also what a SIM with GSM-Milenage does.
     pub fn triplet(&self, rand: Rand) -> Triplet {
         let (res, ck, ik, _) = self.milenage().f2345(&rand);

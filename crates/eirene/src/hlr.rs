@@ -54,6 +54,7 @@ pub struct Attachment {
     pub camel_phases: u8,
     /// The VLR has since deleted its record of the mobile.
     pub purged: bool,
+    /// When the update arrived.
     pub since: Moment,
 }
 

@@ -114,7 +114,8 @@ pub trait HomeLedger {
     /// Returns whether anything changed.
     fn set_keys(&mut self, imsi: Imsi, keys: Option<&SealedKeys>) -> Result<bool, StoreFault>;
     /// The first of `count` counters for sequence numbers, above `above` and above all that this card was ever given.
-    fn take_counters(&mut self, imsi: Imsi, count: u8, above: u64) -> Result<u64, StoreFault>;
+    /// A card is an IMSI and the fingerprint of its keys: a new one would refuse the step to where its predecessor was.
+    fn take_counters(&mut self, card: (Imsi, u32), count: u8, above: u64) -> Result<u64, StoreFault>;
 
     /// Higher than that of any stored errand.
     fn next_sequence(&mut self) -> i64;

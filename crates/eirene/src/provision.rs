@@ -40,6 +40,8 @@ pub enum Objection {
     NumberInUse(Msisdn, Imsi),
     #[error("the table lacks this column, so the subscriber would lose its classes and with them {0}: add the column")]
     ClassesLeftOut(FunctionalNumber),
+    #[error("the table lacks this column, so the stored value would be lost: add the column")]
+    ColumnLeftOut,
     #[error("subscriber {0} is attached nowhere")]
     NotAttached(Imsi),
     #[error("there is no profile {0}")]

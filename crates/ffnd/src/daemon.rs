@@ -130,7 +130,13 @@ impl Daemon {
             }
             config.check_key_file()?;
             let secrets = config.load_secrets(MissingToken::Create)?;
-            Ok::<_, crate::config::Error>((config.open_vault(&store), config, secrets))
+            let mut key_alarm = config.open_vault(&store);
+            // The key in memory may be the only one left.
+            if config.settings.roles.hlr && config.settings.vault.is_err() && running.settings.vault.is_ok() {
+                config.settings.vault = running.settings.vault.clone();
+                key_alarm = key_alarm.map(|alarm| alarm + "; until a restart, the key that was read before serves");
+            }
+            Ok::<_, crate::config::Error>((key_alarm, config, secrets))
         });
         let (key_alarm, config, secrets) = read.await??;
         self.node.reconfigure(config.settings.clone(), config.signalling.clone())?;

@@ -18,8 +18,8 @@ use ffn_sccp::Address;
 use ffn_stack::Stack;
 
 pub(crate) use self::follow_me::Undelivered;
-use crate::Service;
 use crate::call::{Caller, Response};
+use crate::{MSC_SSN, Service, VLR_SSN};
 
 /// An operation on one subscriber, for its line in the history.
 #[derive(Debug, Clone, Copy)]
@@ -42,7 +42,8 @@ impl Service {
         let imsi = Imsi::new(imsi).ok();
         let found = imsi.and_then(|imsi| Some((imsi, self.store.memory().subscription(imsi)?)));
         let msisdn = found.as_ref().map(|(_, subscription)| subscription.msisdn);
-        let admitted = found.ok_or(Barred::Unknown).and_then(|found| {
+        let is_vlr = matches!(caller.ssn, None | Some(VLR_SSN | MSC_SSN));
+        let admitted = if is_vlr { found.ok_or(Barred::Unknown) } else { Err(Barred::NoVlr) }.and_then(|found| {
             let allowed = found.1.allows(&self.settings.borrow().rules.networks, caller.origin);
             if allowed { Ok(found) } else { Err(Barred::Roaming) }
         });
@@ -63,7 +64,8 @@ impl Service {
         let code = match barred {
             Barred::Unknown => ErrorCode::UnknownSubscriber,
             Barred::Roaming if matter.operation == Operation::UpdateLocation => ErrorCode::RoamingNotAllowed,
-            Barred::Roaming => ErrorCode::UnexpectedDataValue,
+            Barred::Roaming | Barred::NoVlr => ErrorCode::UnexpectedDataValue,
+            Barred::Overtaken => ErrorCode::SystemFailure,
         };
         self.decline(matter, code, barred)
     }

@@ -15,7 +15,7 @@ mod trace;
 mod ussd;
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -42,6 +42,8 @@ struct Service {
     rates: RefCell<rate::Limiter>,
     /// The latest VLR of each subscriber for which one is on its way to the store.
     locating: RefCell<HashMap<Imsi, Rc<Location>>>,
+    /// The main numbers of absent mobiles for which a notification has waited.
+    awaited: RefCell<HashSet<Msisdn>>,
     /// Tells the notifier of a mobile that is back.
     returned: mpsc::UnboundedSender<Msisdn>,
     /// Reused for the components of each answer.
@@ -73,6 +75,7 @@ impl Node {
             metrics: Arc::default(),
             rates: RefCell::default(),
             locating: RefCell::default(),
+            awaited: RefCell::default(),
             returned,
             scratch: Cell::default(),
         });

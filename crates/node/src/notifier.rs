@@ -11,13 +11,8 @@ use tokio::sync::mpsc::UnboundedReceiver;
 
 use crate::call::Response;
 use crate::hlr::Undelivered;
-use crate::schedule::{LOCAL_PAUSE, News, Work};
+use crate::schedule::{LOCAL_PAUSE, News, Work, patient_pause};
 use crate::{HLR_SSN, Service, Task};
-
-/// For this long, the absence of a mobile that this HLR has located uses up no attempts: it may come back.
-const PATIENCE: Duration = Duration::from_secs(24 * 3600);
-/// A mobile that returns to the same VLR is not always reported, so it is still tried this often.
-const LONGEST_PAUSE: Duration = Duration::from_secs(15 * 60);
 
 pub(crate) struct Notifier {
     /// The main numbers of mobiles that the HLR has just heard of.
@@ -49,9 +44,12 @@ impl Work for Notifier {
         };
         let error = delivery.as_ref().err().map(Undelivered::code);
         service.metrics.count(Task::Notify, &error.map_or(Response::Acknowledged, Response::Error), start.elapsed());
-        let age = ffn_store::now().since(sent.raised);
-        if error == Some(ErrorCode::AbsentSubscriber) && age < PATIENCE && service.has_located(mobile) {
-            return Some((age / 4).min(LONGEST_PAUSE).max(settings.notify_retry));
+        if error == Some(ErrorCode::AbsentSubscriber)
+            && let Some(radio) = service.located(mobile)
+            && let Some(pause) = patient_pause(ffn_store::now().since(sent.raised), settings.notify_retry)
+        {
+            service.awaited.borrow_mut().insert(radio);
+            return Some(pause);
         }
         let (delivery, limit) = (delivery.map_err(|undelivered| undelivered.to_string()), settings.notify_attempts);
         service.persist(move |ledger| notification::settle(ledger, sent, delivery, limit)).await;
@@ -61,13 +59,23 @@ impl Work for Notifier {
 
 impl Service {
     pub(crate) fn mobile_is_back(&self, main_number: Msisdn) {
+        self.awaited.borrow_mut().remove(&main_number);
         // The notifier has gone only if the node is stopping.
         self.returned.send(main_number).ok();
     }
 
-    fn has_located(&self, mobile: Msisdn) -> bool {
-        let subscriber = self.own_subscriber(Plan::E164, mobile.digits());
-        subscriber.is_some_and(|subscriber| self.store.memory().home_record(subscriber.imsi).attachment.is_some())
+    /// A radio that is switched on again at its old VLR updates no location, but it interrogates its numbers.
+    #[inline]
+    pub(crate) fn mobile_is_heard(&self, main_number: Msisdn) {
+        if self.awaited.borrow().contains(&main_number) {
+            self.mobile_is_back(main_number);
+        }
+    }
+
+    /// The main number of a mobile that has updated its location at this HLR.
+    fn located(&self, mobile: Msisdn) -> Option<Msisdn> {
+        let subscriber = self.own_subscriber(Plan::E164, mobile.digits())?;
+        self.store.memory().home_record(subscriber.imsi).attachment.map(|_| subscriber.msisdn)
     }
 
     /// To the VLR for a subscriber of this node; to its HLR for any other.

@@ -16,6 +16,16 @@ const MAX_IN_FLIGHT: usize = 1024;
 /// After an attempt that did not leave this node, and so does not count.
 pub(crate) const LOCAL_PAUSE: Duration = Duration::from_secs(1);
 
+/// For this long, a party that is away uses up no attempts: it may come back.
+const PATIENCE: Duration = Duration::from_secs(24 * 3600);
+/// Its return is not always reported, so it is still tried this often.
+const LONGEST_PAUSE: Duration = Duration::from_secs(15 * 60);
+
+/// The wait for a party that is away, unless the work is too old for that.
+pub(crate) fn patient_pause(age: Duration, shortest: Duration) -> Option<Duration> {
+    (age < PATIENCE).then(|| (age / 4).min(LONGEST_PAUSE).max(shortest))
+}
+
 pub(crate) trait Work: Sized + 'static {
     type Party: Copy + Ord + Hash;
     /// Of two that are due together, the lower goes first.

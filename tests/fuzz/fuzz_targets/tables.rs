@@ -10,7 +10,9 @@ use ffn_fuzz::samples::{self, SUBSCRIBERS};
 use ffn_fuzz::script::{script, steps};
 use ffn_fuzz::{assert_one_line, panics, sow};
 use ffn_tables::limits::MAX_PROBLEMS;
-use ffn_tables::{Format, Table, TableError, read_numbers, read_profiles, write_numbers, write_profiles, write_subscribers};
+use ffn_tables::{
+    Format, Table, TableError, read_numbers, read_profiles, write_numbers, write_profiles, write_subscribers,
+};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
@@ -52,14 +54,22 @@ fn check(file: &[u8], format: Format) {
     match read_subscribers(file) {
         Ok(table) => {
             let export = write_subscribers(format, table.rows.iter().cloned()).unwrap();
-            let exported = |row: SubscriberEntry| SubscriberEntry { profile: Some(row.profile.unwrap_or_default()), keys: None, ..row };
-            assert_eq!(read_subscribers(&export).unwrap().rows, table.rows.into_iter().map(exported).collect::<Vec<_>>());
+            let exported = |row: SubscriberEntry| SubscriberEntry {
+                profile: Some(row.profile.unwrap_or_default()),
+                keys: None,
+                ..row
+            };
+            assert_eq!(
+                read_subscribers(&export).unwrap().rows,
+                table.rows.into_iter().map(exported).collect::<Vec<_>>()
+            );
         }
         Err(error) => check_refusal(&error),
     }
     match read_profiles(file) {
         Ok(table) => {
-            let export = write_profiles(format, &table.rows.iter().cloned().map(Into::into).collect::<Vec<_>>()).unwrap();
+            let export =
+                write_profiles(format, &table.rows.iter().cloned().map(Into::into).collect::<Vec<_>>()).unwrap();
             assert_eq!(read_profiles(&export).unwrap().rows, table.rows);
         }
         Err(error) => check_refusal(&error),

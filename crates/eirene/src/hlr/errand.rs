@@ -41,6 +41,10 @@ pub struct Errand {
 }
 
 impl ErrandKey {
+    pub fn cancellations(imsi: Imsi, attachment: &Attachment) -> [Self; 2] {
+        [Purpose::CancelMoved, Purpose::CancelWithdrawn].map(|purpose| Self::at_vlr(purpose, imsi, attachment))
+    }
+
     pub(super) fn at_vlr(purpose: Purpose, imsi: Imsi, attachment: &Attachment) -> Self {
         Self { peer: attachment.location(), purpose, imsi: Some(imsi) }
     }

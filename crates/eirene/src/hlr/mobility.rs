@@ -13,6 +13,10 @@ pub enum Barred {
     Unknown,
     #[error("the subscriber's profile does not allow roaming in that network")]
     Roaming,
+    #[error("only VLRs are served")]
+    NoVlr,
+    #[error("a later location update from another VLR has been completed meanwhile")]
+    Overtaken,
 }
 
 /// What a VLR is told of a subscriber.
@@ -38,12 +42,17 @@ impl Subscription {
     }
 }
 
-/// Completes a location update, once the VLR has taken the data in `sent`.
+/// Withdraws what would make a VLR delete the record that it is about to be sent.
+pub fn spare(ledger: &mut dyn Ledger, imsi: Imsi, at: &Attachment) -> Result<(), StoreFault> {
+    ErrandKey::cancellations(imsi, at).into_iter().try_for_each(|key| ledger.remove_errand(key))
+}
+
+/// Completes a location update, once the VLR has taken the data in `sent`. `found` is what was stored when it began.
 pub fn attach(
     ledger: &mut dyn Ledger,
     networks: &Networks,
     imsi: Imsi,
-    new: Attachment,
+    (found, new): (Option<Attachment>, Attachment),
     sent: &Subscription,
 ) -> Result<Result<(), Barred>, StoreFault> {
     let Some(current) = Subscription::of(ledger, imsi)? else { return Ok(Err(Barred::Unknown)) };
@@ -51,20 +60,40 @@ pub fn attach(
         return Ok(Err(Barred::Roaming));
     }
     let record = ledger.home_record(imsi)?;
-    if let Some(old) = record.serving().filter(|old| old.location() != new.location()) {
+    if let Some(old) = record.serving().filter(|old| old.vlr != new.vlr) {
+        // The times alone would not do: a clock can be set back.
+        if Some(old) != found && old.since >= new.since {
+            return Ok(Err(Barred::Overtaken));
+        }
         leave(ledger, imsi, &old, Purpose::CancelMoved)?;
     }
-    for purpose in [Purpose::CancelMoved, Purpose::CancelWithdrawn] {
-        ledger.remove_errand(ErrandKey::at_vlr(purpose, imsi, &new))?;
-    }
-    if record.attachment.is_none_or(|old| old != Attachment { since: old.since, ..new }) {
-        ledger.put_home_record(HomeRecord { attachment: Some(new), ..record })?;
+    spare(ledger, imsi, &new)?;
+    let is_news = record.attachment.is_none_or(|old| old != Attachment { since: old.since, ..new });
+    ledger.put_home_record(HomeRecord { attachment: Some(new), ..record })?;
+    if is_news {
         ledger.put_location(imsi, new.location())?;
         ledger
             .record(current.record(Action::Attached, imsi).detail(format_args!("VLR {}, MSC {}", new.vlr, new.msc)))?;
     }
     follow_change(ledger, networks, imsi, sent)?;
     waiting::mobile_is_present(ledger, imsi).map(Ok)
+}
+
+/// Completes the restoring of a VLR's record, during which the subscription may have changed.
+pub fn restored(
+    ledger: &mut dyn Ledger,
+    networks: &Networks,
+    imsi: Imsi,
+    camel_phases: u8,
+    sent: &Subscription,
+) -> Result<Result<(), Barred>, StoreFault> {
+    if ledger.subscriber(imsi)?.is_none() {
+        return Ok(Err(Barred::Unknown));
+    }
+    let record = ledger.home_record(imsi)?;
+    let attachment = record.attachment.map(|attachment| Attachment { camel_phases, ..attachment });
+    ledger.put_home_record(HomeRecord { attachment, ..record })?;
+    follow_change(ledger, networks, imsi, sent).map(Ok)
 }
 
 /// Notes that a VLR has deleted its record. Returns whether it was the serving one, or `None` for a stranger's IMSI.

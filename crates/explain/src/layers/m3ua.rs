@@ -23,8 +23,10 @@ pub(crate) fn may_start(octets: &[u8]) -> bool {
 
 impl Explainer {
     pub(crate) fn m3ua(&mut self, octets: &[u8], out: &mut Explanation) {
-        if let Err(error) = check(octets) {
-            out.fail("M3UA", error);
+        match check(octets) {
+            Ok(()) => {}
+            Err(Error::ParameterLength(Tag::Unknown(_))) => out.fail("M3UA", "wrong length of an unknown parameter"),
+            Err(error) => out.fail("M3UA", error),
         }
         let [1, _, class, kind, ..] = *octets else { return };
         let kind = Kind::from(u16::from_be_bytes([class, kind]));

@@ -36,7 +36,7 @@ fn state(status: &Status) -> String {
         (true, None) => "ready",
     };
     let reload = status.reload_error.as_ref().map(|error| format!("; THE LATEST RELOAD WAS REFUSED: {error}"));
-    let keys = status.key_alarm.as_ref().map(|alarm| format!("; AUTHENTICATION FAILS: {alarm}"));
+    let keys = status.key_alarm.as_ref().map(|alarm| format!("; KEY ALARM: {alarm}"));
     format!("{state}{}{}", reload.unwrap_or_default(), keys.unwrap_or_default())
 }
 

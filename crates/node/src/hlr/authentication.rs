@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use ffn_auc::{Auts, Keys, Rand, Sqn};
 use ffn_eirene::hlr::Card;
+use ffn_eirene::hlr::mobility::Barred;
 use ffn_eirene::{Action, Imsi, Ledger, Record, StoreFault};
 use ffn_map::ErrorCode;
 use ffn_map::authentication::{SendAuthenticationInfoArg, Vectors};
@@ -38,7 +39,7 @@ impl Service {
             (matter, Err(barred)) => return Ok(self.decline_barred(matter, barred).into()),
         };
         if !argument.is_for_vlr {
-            return Ok(self.decline(matter, ErrorCode::UnexpectedDataValue, "only VLRs are served").into());
+            return Ok(self.decline_barred(matter, Barred::NoVlr).into());
         }
         let (service, settings, version) = (Rc::clone(self), self.settings(), caller.version);
         let (count, card) = if version < 3 {
@@ -88,7 +89,8 @@ fn prepare(
         ledger.record(Record { imsi: matter.imsi, msisdn: matter.msisdn, ..record })?;
         above = reported.unwrap_or(0);
     }
-    Ok(Ok(Some(Material { keys, first_counter: Some(ledger.take_counters(order.imsi, order.count, above)?) })))
+    let first = ledger.take_counters((order.imsi, keys.fingerprint()), order.count, above)?;
+    Ok(Ok(Some(Material { keys, first_counter: Some(first) })))
 }
 
 impl Material {

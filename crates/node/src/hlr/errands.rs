@@ -14,12 +14,17 @@ use ffn_stack::{Failure, Request, Stack};
 
 use super::{address_of, e164, subscriber_data};
 use crate::call::Response;
-use crate::schedule::{LOCAL_PAUSE, News, Work};
+use crate::schedule::{LOCAL_PAUSE, News, Work, patient_pause};
 use crate::{HLR_SSN, MSC_SSN, Service, Task, VLR_SSN};
 
 /// How many errands one peer gets at a time. A change for a whole fleet does not flood it, and a peer that is down
 /// holds up no other. A subscriber keeps to one lane, so its errands never overtake each other.
 const LANES: u64 = 16;
+
+/// Centres whose numbers start alike share their lanes: a neighbour can name as many as it likes.
+const CENTRE_DIGITS: usize = 5;
+/// A VLR may close the dialogue of a reset without a word, and each repeat makes all its mobiles update again.
+const RESET_ATTEMPTS: u32 = 2;
 
 pub(crate) struct Errands;
 
@@ -29,21 +34,37 @@ impl Work for Errands {
 
     async fn news(&mut self, service: &Service) -> News<Self> {
         let lane = |key: ErrandKey| key.imsi.and_then(|imsi| imsi.digits().to_decimal()).unwrap_or(0) % LANES;
+        let party = |key: ErrandKey| match (key.purpose, key.peer) {
+            (Purpose::AlertCentre, Location::Title(centre)) => Location::Title(centre.take(CENTRE_DIGITS)),
+            (_, peer) => peer,
+        };
         let raised = service.store.memory().next_errands().await.into_iter();
-        News::Raised(raised.map(|it| ((it.key.peer, lane(it.key)), (it.sequence, it.key))).collect())
+        News::Raised(raised.map(|it| ((party(it.key), lane(it.key)), (it.sequence, it.key))).collect())
     }
 
     async fn attempt(service: Rc<Service>, stack: Stack, (sequence, key): Self::Ticket) -> Option<Duration> {
         let pending = || service.store.memory().errand(key).filter(|stored| stored.sequence == sequence);
         let (errand, settings, start) = (pending()?, service.settings(), Instant::now());
+        let age = ffn_store::now().since(errand.raised);
         let outcome = match service.run(&stack, errand).await {
-            Err(failure) if failure.is_local() => return Some(LOCAL_PAUSE),
+            Err(failure) if failure.is_local() => return Some((age / 4).min(settings.errand_retry).max(LOCAL_PAUSE)),
             outcome => outcome,
         };
         let response =
             outcome.as_ref().map_or_else(|failure| Response::Error(failure.to_error()), |()| Response::Acknowledged);
         service.metrics.count(task_of(key.purpose), &response, start.elapsed());
-        let (outcome, limit) = (outcome.map_err(|failure| failure.to_string()), settings.errand_attempts);
+        let is_silent = matches!(outcome, Err(Failure::Timeout | Failure::Returned(_)));
+        let limit = match key.purpose {
+            // A VLR that is down for an hour would serve a withdrawn subscriber for good.
+            Purpose::CancelWithdrawn | Purpose::UpdateVlr
+                if is_silent && let Some(pause) = patient_pause(age, settings.errand_retry) =>
+            {
+                return Some(pause);
+            }
+            Purpose::Reset if outcome == Err(Failure::Timeout) => settings.errand_attempts.min(RESET_ATTEMPTS),
+            _ => settings.errand_attempts,
+        };
+        let outcome = outcome.map_err(|failure| failure.to_string());
         service.persist(move |ledger| errand::settle(ledger, errand, outcome, limit)).await;
         pending().map(|_| settings.errand_retry)
     }

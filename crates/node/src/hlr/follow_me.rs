@@ -59,6 +59,7 @@ impl Service {
         let (imsi, vlr) = (subscriber.imsi, caller.origin);
         let asked = Asked { msisdn: Some(subscriber.msisdn), ..asked };
         self.locate(asked, imsi, location);
+        self.mobile_is_heard(subscriber.msisdn);
         let request = match parsed {
             Ok(request) => request,
             Err(unserved) => return self.fail(asked, unserved.code(), unserved).into(),

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use ffn_eirene::Location;
-use ffn_eirene::hlr::Attachment;
 use ffn_eirene::hlr::mobility::{self, Barred, Subscription};
+use ffn_eirene::hlr::{Attachment, ErrandKey};
 use ffn_map::location::{
     CamelPhases, HlrNumber, PurgeMsArg, PurgeMsRes, RestoreDataArg, RestoreDataRes, UpdateLocationArg,
 };
@@ -37,13 +37,20 @@ impl Service {
         };
         let (service, version, since) = (Rc::clone(self), caller.version, ffn_store::now());
         let new = Attachment { vlr, msc, point_code, version, camel_phases: camel_phases.0, purged: false, since };
+        let memory = self.store.memory();
+        let found = memory.home_record(imsi).attachment;
+        let is_to_be_cancelled = ErrandKey::cancellations(imsi, &new).iter().any(|key| memory.errand(*key).is_some());
         Ok(Reply::talk(async move |dialogue| {
+            let spare = move |ledger: &mut dyn ffn_eirene::Ledger| mobility::spare(ledger, imsi, &new);
+            if is_to_be_cancelled && let Err(fault) = service.store.commit(matter.actor(), spare).await {
+                return service.decline(matter, ErrorCode::SystemFailure, fault);
+            }
             if let Err(failure) = service.insert(dialogue, &sent, camel_phases, version).await {
                 return service.decline_unanswered(matter, &failure);
             }
             let (settings, msisdn) = (service.settings(), sent.msisdn);
             let stored = service.store.commit(matter.actor(), move |ledger| {
-                mobility::attach(ledger, &settings.rules.networks, imsi, new, &sent)
+                mobility::attach(ledger, &settings.rules.networks, imsi, (found, new), &sent)
             });
             match stored.await {
                 Ok(Ok(())) => {
@@ -69,14 +76,22 @@ impl Service {
             return Ok(self.decline(matter, ErrorCode::UnexpectedDataValue, why).into());
         }
         let (service, version) = (Rc::clone(self), caller.version);
-        let not_reachable = record.waiting.is_some_and(|waiting| waiting.not_reachable);
+        let (imsi, not_reachable) = (record.imsi, record.waiting.is_some_and(|waiting| waiting.not_reachable));
         Ok(Reply::talk(async move |dialogue| {
-            match service.insert(dialogue, &subscription, camel_phases, version).await {
-                Ok(()) => {
+            if let Err(failure) = service.insert(dialogue, &subscription, camel_phases, version).await {
+                return service.decline_unanswered(matter, &failure);
+            }
+            let settings = service.settings();
+            let stored = service.store.commit(matter.actor(), move |ledger| {
+                mobility::restored(ledger, &settings.rules.networks, imsi, camel_phases.0, &subscription)
+            });
+            match stored.await {
+                Ok(Err(barred)) => service.decline_barred(matter, barred),
+                // The VLR has its record, and a store that cannot be written has changed no subscription.
+                Ok(Ok(())) | Err(_) => {
                     let result = RestoreDataRes { hlr: service.own_number(), not_reachable };
                     Response::result(matter.operation, |out| result.write(out))
                 }
-                Err(failure) => service.decline_unanswered(matter, &failure),
             }
         }))
     }

@@ -105,10 +105,8 @@ impl Service {
         Ok(Reply::later(async move {
             let stored = service.store.commit(matter.actor(), move |ledger| clear(ledger, imsi)).await;
             service.mobile_is_back(msisdn);
-            stored.map_or_else(
-                |fault| service.decline(matter, ErrorCode::SystemFailure, fault),
-                |()| Response::Acknowledged,
-            )
+            // The operation has no systemFailure.
+            stored.map_or(Response::Reject(ffn_tcap::InvokeProblem::ResourceLimitation), |()| Response::Acknowledged)
         }))
     }
 

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 
 use ffn_eirene::hlr::mobility;
 use ffn_eirene::{Actor, StoreFault};
-use rusqlite::Connection;
+use rusqlite::{Connection, OpenFlags};
 
-use super::{Database, OpenError, fault, folder_of, lock, with_suffix};
+use super::{Database, OpenError, connect, fault, folder_of, lock, with_suffix};
 
 /// What a backup leaves free for the node's own writes.
 const RESERVE: u64 = 64 << 20;
@@ -76,7 +76,7 @@ pub fn restore(backup: &Path, path: &Path, reset: bool) -> Result<Restored, Open
     let mut copy = tempfile::NamedTempFile::new_in(workshop.path()).map_err(failed(path))?;
     io::copy(&mut source, &mut copy).and_then(|_| copy.as_file().sync_all()).map_err(failed(path))?;
     let copy = copy.into_temp_path();
-    let restored = prepare(&copy, reset).map_err(|error| error.about(backup))?;
+    let restored = prepare(&copy, path, reset).map_err(|error| error.about(backup))?;
 
     let previous = replace(path, &copy).map_err(failed(path))?;
     Ok(Restored { previous, ..restored })
@@ -90,7 +90,7 @@ fn give_to_owner_of(model: &Path, file: &Path) -> io::Result<()> {
 }
 
 /// Checks the copy, and makes up for what has happened since it was taken as far as that can be done.
-fn prepare(copy: &Path, reset: bool) -> Result<Restored, OpenError> {
+fn prepare(copy: &Path, replaced: &Path, reset: bool) -> Result<Restored, OpenError> {
     let (mut database, memory) = Database::open(copy)?;
     let unreadable = |cause| OpenError::Unreadable { path: copy.to_owned(), cause };
     let verdict = database.connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0));
@@ -98,6 +98,8 @@ fn prepare(copy: &Path, reset: bool) -> Result<Restored, OpenError> {
         verdict if verdict == "ok" => {}
         cause => return Err(unreadable(cause)),
     }
+    // It may well be damaged: that is what a restore is for.
+    keep_counters(&database.connection, replaced).ok();
     let mut catch_up = || {
         let mut transaction = database.transaction(&memory, 0);
         transaction.act_for(&Actor::Node);
@@ -114,6 +116,18 @@ fn prepare(copy: &Path, reset: bool) -> Result<Restored, OpenError> {
         resets,
         previous: None,
     })
+}
+
+/// The store that is replaced knows best which sequence numbers have been used.
+fn keep_counters(connection: &Connection, replaced: &Path) -> rusqlite::Result<()> {
+    let (old, writing) = (connect(replaced, OpenFlags::SQLITE_OPEN_READ_ONLY)?, connection.unchecked_transaction()?);
+    let mut rows = old.prepare("SELECT imsi, fingerprint, counter, counted_at FROM counters")?;
+    let mut keep = connection
+        .prepare("INSERT INTO counters VALUES (?1, ?2, ?3, ?4) ON CONFLICT DO UPDATE SET counter = max(counter, ?3)")?;
+    for row in rows.query_map([], |row| <(String, i64, i64, i64)>::try_from(row))?.map_while(Result::ok) {
+        keep.execute(row)?;
+    }
+    writing.commit()
 }
 
 /// At no moment is there no store at `path`, which a node would take for a first start.

@@ -44,7 +44,12 @@ impl Railway {
             errand_retry: timer,
             errand_attempts: 2,
             max_rates: has(3).then(|| ("033".parse().unwrap(), 2)).into_iter().collect(),
-            ..Settings::new(Roles { hlr: true, ffn: true }, rules, digits(NODE_TITLE), "262109999999999".parse().unwrap())
+            ..Settings::new(
+                Roles { hlr: true, ffn: true },
+                rules,
+                digits(NODE_TITLE),
+                "262109999999999".parse().unwrap(),
+            )
         };
         let reach = Reach::Listen { accept_from: Vec::new() };
         let mut link = LinkConfig::new("stp", ffn_transport::Kind::Tcp, reach, NODE, STP);
@@ -67,7 +72,8 @@ impl Railway {
 async fn provisioned_file(path: &Path) -> Vec<u8> {
     let store = Store::open(path).unwrap();
     let provisioning = store.commit(Actor::Node, |ledger| {
-        let subscribers = ffn_tables::read_subscribers(SUBSCRIBERS.as_bytes(), &|_, _| Err(String::new())).unwrap().rows;
+        let subscribers =
+            ffn_tables::read_subscribers(SUBSCRIBERS.as_bytes(), &|_, _| Err(String::new())).unwrap().rows;
         provision::import_subscribers(ledger, &Rules::new(samples::networks()), &subscribers)?.unwrap();
         ledger.claim(ENGINE_NUMBER.parse().unwrap(), MSISDN.parse().unwrap(), Source::Operator)
     });

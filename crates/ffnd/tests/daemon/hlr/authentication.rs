@@ -102,6 +102,7 @@ fn ts_29_002_8_5_2_triplets_go_to_version_2_and_for_a_sim() {
 #[test]
 fn vectors_go_only_to_a_vlr_where_the_subscriber_may_roam() {
     let Railway { mut stp, node } = with_keys();
+    assert_eq!(ask(&mut stp, french_ffn(), 2, five()), Err(ErrorCode::UnexpectedDataValue));
     node.run("profile set default --roaming none");
     assert_eq!(ask(&mut stp, french_vlr(), 3, five()), Err(ErrorCode::UnexpectedDataValue));
     for (argument, expected) in [
@@ -158,5 +159,44 @@ fn a_lost_key_file_is_an_alarm_that_stops_no_call_and_a_reload_mends() {
     assert!(node.reload(&[]) && alarm(node).as_str().unwrap().contains("stored under another"));
     fs::write(&path, key).unwrap();
     assert!(node.reload(&[]) && alarm(node).is_null());
+    fs::remove_file(&path).unwrap();
+    assert!(node.reload(&[]) && alarm(node).as_str().unwrap().contains("until a restart"));
     assert_fresh(&mut Card::new(keys(), None), stp);
+}
+
+/// The counter in the node's next vector, as a card reports it.
+fn next_counter(stp: &mut Stp, keys: Keys) -> u64 {
+    let (mut card, vector) = (Card::new(keys.clone(), None), quintuplets(stp, five())[4]);
+    card.answer(vector.rand, vector.autn).unwrap();
+    let Err(Refusal::Stale(auts)) = card.answer(vector.rand, vector.autn) else { panic!() };
+    keys.resynchronise(vector.rand, auts).unwrap().counter()
+}
+
+#[test]
+fn a_card_that_a_backup_lacks_gets_no_sequence_number_again() {
+    for is_old_store_lost in [false, true] {
+        let mut railway = Railway::new();
+        railway.node.run("backup b.db");
+        import_keys(&railway.node);
+        let used = next_counter(&mut railway.stp, keys());
+        railway.node.kill();
+        if is_old_store_lost {
+            ["ffnd.db", "ffnd.db-wal"].iter().for_each(|name| fs::remove_file(railway.node.path(name)).unwrap());
+        }
+        railway.node.run("restore b.db");
+        railway.start();
+        import_keys(&railway.node);
+        let skipped = if is_old_store_lost { 1024 } else { 1024 + used };
+        assert!(next_counter(&mut railway.stp, keys()) >= skipped + 5);
+    }
+}
+
+#[test]
+fn a_new_card_starts_afresh_and_its_predecessor_goes_on() {
+    let Railway { mut stp, node } = with_keys();
+    assert_eq!([(); 2].map(|()| next_counter(&mut stp, keys())), [5, 10]);
+    node.import("subscribers", &format!("imsi,msisdn,classes,k,opc\n{},{},A,{OPC},{K}", DRIVER.imsi, DRIVER.msisdn));
+    assert_eq!(next_counter(&mut stp, Keys { k: keys().opc, opc: keys().k }), 5);
+    import_keys(&node);
+    assert_eq!(next_counter(&mut stp, keys()), 15);
 }

@@ -158,3 +158,67 @@ fn an_ffn_alone_refuses_the_contexts_of_an_hlr() {
     let id = stp.start_attach(DRIVER, vlr(), 3);
     assert_eq!(stp.answer_to(id).outcome(), "Abort");
 }
+
+#[test]
+fn a_slow_update_does_not_undo_a_later_one() {
+    let Railway { mut stp, node } = Railway::new();
+    stp.attach(DRIVER, french_vlr()).unwrap();
+    let slow = stp.start_attach(DRIVER, vlr(), 3);
+    // Updates are told apart by the millisecond.
+    std::thread::sleep(std::time::Duration::from_millis(2));
+    stp.attach(DRIVER, french_vlr()).unwrap();
+    assert_eq!(stp.take_data(slow), Err(ErrorCode::SystemFailure));
+    assert_eq!(paged_at(&mut stp, DRIVER.msisdn), title(french_vlr()));
+    assert!(node.listed("errands", "peer").is_empty());
+}
+
+#[test]
+fn a_cancellation_is_withdrawn_before_the_vlr_gets_the_data_again() {
+    let Railway { mut stp, node } = Railway::new();
+    stp.attach(DRIVER, vlr()).unwrap();
+    stp.attach(DRIVER, french_vlr()).unwrap();
+    let back = stp.start_attach(DRIVER, vlr(), 3);
+    assert_eq!(stp.answer_to(back).operation(), Operation::InsertSubscriberData);
+    assert!(node.listed("errands", "peer").is_empty());
+}
+
+#[test]
+fn a_withdrawal_outlasts_a_silent_vlr() {
+    let Railway { mut stp, node } = Railway::with(&[QUICK_RETRY]);
+    stp.attach(DRIVER, vlr()).unwrap();
+    assert!(node.reload(&[("\"1m\"", "\"20ms\"")]));
+    node.run("subscriber remove 262100000000001");
+    assert!((0..5).all(|_| stp.opened().operation() == Operation::CancelLocation));
+    assert_eq!(node.listed("errands", "purpose"), ["cancel_withdrawn"]);
+}
+
+#[test]
+fn a_subscriber_that_is_withdrawn_while_its_data_is_restored_is_unknown() {
+    let Railway { mut stp, node } = Railway::new();
+    stp.attach(DRIVER, vlr()).unwrap();
+    let argument = RestoreDataArg { imsi: digits(DRIVER.imsi), camel_phases: CamelPhases(0) };
+    let id = stp.start(vlr(), (ContextKind::NetworkLocUp, 3), Operation::RestoreData, |out| argument.write(out, 3));
+    stp.sync();
+    node.run("subscriber remove 262100000000001");
+    assert_eq!(stp.take_data(id), Err(ErrorCode::UnknownSubscriber));
+}
+
+#[test]
+fn a_notification_follows_the_ussd_of_a_mobile_that_was_absent() {
+    let Railway { mut stp, node: _node } = Railway::with(&[("\"50ms\"", "\"1h\"")]);
+    stp.attach(DRIVER, vlr()).unwrap();
+    stp.register(DRIVER, FN);
+    stp.force_out(FN, DRIVER.msisdn);
+    let notify = stp.opened();
+    stp.close(&notify, vlr(), &error(ErrorCode::AbsentSubscriber));
+    stp.sync();
+    assert_eq!(stp.ussd(DRIVER, "*#214*04921234501***#"), "62");
+    assert_eq!(stp.opened().text(), notify.text());
+}
+
+#[test]
+fn a_table_of_profiles_that_lacks_a_column_clears_nothing() {
+    let Railway { stp: _stp, node } = Railway::new();
+    assert_eq!(node.import("profiles", "name,services,group_ids\ncab,TS11 TS91,299").status, 200);
+    assert_eq!(node.import("profiles", "name,services\ncab,TS11 TS91").json()["errors"][0]["column"], "group_ids");
+}

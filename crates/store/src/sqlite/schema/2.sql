@@ -33,12 +33,19 @@ CREATE TABLE home_records (
     since INTEGER
 ) STRICT, WITHOUT ROWID;
 
--- The row outlives the keys and the subscriber, so that a card that comes back is not sent a sequence number again.
 CREATE TABLE cards (
     imsi TEXT PRIMARY KEY,
-    sealed_keys BLOB,
+    sealed_keys BLOB NOT NULL
+) STRICT, WITHOUT ROWID;
+
+-- A row outlives the keys and the subscriber, so that a card that comes back is not sent a sequence number again.
+-- The one with no IMSI is where a new card starts.
+CREATE TABLE counters (
+    imsi TEXT NOT NULL,
+    fingerprint INTEGER NOT NULL,
     counter INTEGER NOT NULL,
-    counted_at INTEGER NOT NULL
+    counted_at INTEGER NOT NULL,
+    PRIMARY KEY (imsi, fingerprint)
 ) STRICT, WITHOUT ROWID;
 
 CREATE TABLE errands (

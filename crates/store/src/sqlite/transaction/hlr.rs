@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use ffn_eirene::HomeLedger;
 use ffn_eirene::Imsi;
-use ffn_eirene::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName, SealedKeys};
+use ffn_eirene::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName, Purpose, SealedKeys};
 
 use super::{Result, Transaction, take_next};
 use crate::memory::MAX_ERRANDS;
 use crate::sqlite::column::Text;
-use crate::sqlite::fault;
 
 /// Beyond this a card would refuse the step (TS 33.102 C.2.1 suggests 2^28).
 const MAX_SKIPPED: i64 = 1 << 27;
@@ -18,7 +17,12 @@ impl Transaction<'_> {
     /// For a restored store: skips every sequence number that may have been used since the copy was taken. Going by
     /// the clock, four a second, it also skips what an earlier restore of the same copy has used.
     pub(crate) fn skip_sequence_numbers(&mut self) -> Result<()> {
-        let sql = "UPDATE cards SET counter = counter + min(1024 + max(?1 - counted_at, 0) / 250, ?2), counted_at = ?1";
+        // A card that is not in the copy was not served before the copy's latest event.
+        let latest = "INSERT INTO counters SELECT '', 0, 0, ifnull(max(latest), 0) FROM history_segments WHERE true
+            ON CONFLICT DO NOTHING";
+        self.session.write(latest, [])?;
+        let sql =
+            "UPDATE counters SET counter = counter + min(1024 + max(?1 - counted_at, 0) / 250, ?2), counted_at = ?1";
         self.session.write(sql, [self.now.0, MAX_SKIPPED]).map(drop)
     }
 }
@@ -61,32 +65,29 @@ impl HomeLedger for Transaction<'_> {
     }
 
     fn keys(&mut self, imsi: Imsi) -> Result<Option<SealedKeys>> {
-        let sql = "SELECT sealed_keys FROM cards WHERE imsi = ? AND sealed_keys IS NOT NULL";
+        let sql = "SELECT sealed_keys FROM cards WHERE imsi = ?";
         self.session.find(sql, [Text(imsi)], |row| row.get::<_, Vec<u8>>(0).map(|it| SealedKeys(it.into())))
     }
 
     fn set_keys(&mut self, imsi: Imsi, keys: Option<&SealedKeys>) -> Result<bool> {
         let written = match keys {
             Some(SealedKeys(sealed)) => self.session.write(
-                "INSERT INTO cards VALUES (?1, ?2, 0, ?3)
-                 ON CONFLICT DO UPDATE SET sealed_keys = ?2 WHERE sealed_keys IS NOT ?2",
-                (Text(imsi), &**sealed, self.now.0),
+                "INSERT INTO cards VALUES (?1, ?2) ON CONFLICT DO UPDATE SET sealed_keys = ?2 WHERE sealed_keys <> ?2",
+                (Text(imsi), &**sealed),
             ),
-            None => {
-                let sql = "UPDATE cards SET sealed_keys = NULL WHERE imsi = ? AND sealed_keys IS NOT NULL";
-                self.session.write(sql, [Text(imsi)])
-            }
+            None => self.session.write("DELETE FROM cards WHERE imsi = ?", [Text(imsi)]),
         };
         Ok(written? > 0)
     }
 
-    fn take_counters(&mut self, imsi: Imsi, count: u8, above: u64) -> Result<u64> {
-        let above = i64::try_from(above).unwrap_or(i64::MAX);
-        let sql = "UPDATE cards SET counter = max(counter, ?) + ?, counted_at = ? WHERE imsi = ?";
-        self.session.write(sql, (above, count, self.now.0, Text(imsi)))?;
-        let first = "SELECT counter + 1 - ? FROM cards WHERE imsi = ?";
-        let first = self.session.find(first, (count, Text(imsi)), |row| row.get::<_, i64>(0))?;
-        first.map(i64::cast_unsigned).ok_or_else(|| fault(rusqlite::Error::QueryReturnedNoRows))
+    fn take_counters(&mut self, (imsi, fingerprint): (Imsi, u32), count: u8, above: u64) -> Result<u64> {
+        let sql =
+            "SELECT counter FROM counters WHERE (imsi, fingerprint) IN (VALUES (?, ?), ('', 0)) ORDER BY imsi DESC";
+        let used = self.session.find(sql, (Text(imsi), fingerprint), |row| row.get::<_, i64>(0))?.unwrap_or(0);
+        let used = used.max(i64::try_from(above).unwrap_or(i64::MAX));
+        let row = (Text(imsi), fingerprint, used.saturating_add(count.into()), self.now.0);
+        self.session.write("INSERT OR REPLACE INTO counters VALUES (?, ?, ?, ?)", row)?;
+        Ok(used.cast_unsigned() + 1)
     }
 
     fn next_sequence(&mut self) -> i64 {
@@ -100,7 +101,8 @@ impl HomeLedger for Transaction<'_> {
     fn put_errand(&mut self, errand: Errand) -> Result<bool> {
         if self.errands.get(errand.key).is_none() {
             let count = self.errand_count.get_or_insert_with(|| self.memory.errand_count());
-            if *count >= MAX_ERRANDS {
+            // Other networks cause alerts, and must leave room for cancellations.
+            if *count >= if errand.key.purpose == Purpose::AlertCentre { MAX_ERRANDS / 2 } else { MAX_ERRANDS } {
                 return Ok(false);
             }
             *count += 1;
