@@ -25,7 +25,8 @@ groups:
       - alert: FfndRequestsFailing
         expr: >-
           sum without (operation, outcome)
-          (increase(ffnd_operations_total{outcome="systemFailure", operation!~"notify|relay_notification"}[5m])) > 3
+          (increase(ffnd_operations_total{outcome="systemFailure",
+          operation!~"notify|relay_notification|cancel_location|update_vlr|alert_centre|reset"}[5m])) > 3
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} answers with systemFailure. See ffnd history --action refused."
@@ -35,6 +36,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} turns requests away ({{ $labels.kind }}). The log names their source."
+
+      - alert: FfndKeysUnreadable
+        expr: ffnd_key_alarm == 1
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} cannot authenticate some or all cards. Put its key file back, and reload."
 
       - alert: FfndLinkDown
         expr: ffnd_link_active == 0 and ignoring (link) ffnd_ready == 1
@@ -92,6 +99,21 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $value }} notifications wait at {{ $labels.instance }}. See ffnd notifications."
+
+      - alert: FfndErrandsPending
+        expr: ffnd_pending_errands > 100
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value }} errands wait at {{ $labels.instance }}. See ffnd errands."
+
+      - alert: FfndErrandsFailing
+        expr: >-
+          sum without (operation, outcome)
+          (increase(ffnd_operations_total{outcome!="ok", operation=~"cancel_location|update_vlr|alert_centre|reset"}[15m])) > 5
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} fails to tell a VLR or SMS centre of changes. See ffnd errands and ffnd history."
 
       - alert: FfndHistoryIncomplete
         expr: increase(ffnd_history_lost_records_total[15m]) > 0

@@ -154,3 +154,45 @@ tests:
         eval_time: 20m
         exp_samples:
           - { labels: '{alertname="FfndNotificationsPending"}', value: 1 }
+
+  - name: the key file is lost
+    interval: 1m
+    input_series:
+      - { series: 'up{job="ffnd", instance="a"}', values: 1x30 }
+      - { series: 'ffnd_key_alarm{job="ffnd", instance="a"}', values: 0x17 1x12 }
+      - { series: 'ffnd_operations_total{job="ffnd", instance="a", operation="authenticate", outcome="systemFailure"}', values: 0x17 2+2x12 }
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="FfndKeysUnreadable"}', value: 1 }
+          - { labels: '{alertname="FfndRequestsFailing"}', value: 1 }
+
+  - name: a changed profile reaches many mobiles, with a few retries
+    interval: 1m
+    input_series:
+      - { series: 'up{job="ffnd", instance="a"}', values: 1x30 }
+      - { series: 'ffnd_key_alarm{job="ffnd", instance="a"}', values: 0x30 }
+      - { series: 'ffnd_pending_errands{job="ffnd", instance="a"}', values: 0x12 9000-500x17 }
+      - { series: 'ffnd_operations_total{job="ffnd", instance="a", operation="update_vlr", outcome="ok"}', values: 0x12 500+500x17 }
+      - { series: 'ffnd_operations_total{job="ffnd", instance="a", operation="update_vlr", outcome="systemFailure"}', values: 0x17 4x12 }
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples: []
+
+  - name: a VLR and an SMS centre do not answer, which fails no request
+    interval: 1m
+    input_series:
+      - { series: 'up{job="ffnd", instance="a"}', values: 1x30 }
+      - { series: 'ffnd_pending_errands{job="ffnd", instance="a"}', values: 150x30 }
+      - { series: 'ffnd_operations_total{job="ffnd", instance="a", operation="cancel_location", outcome="systemFailure"}', values: 0+2x30 }
+      - { series: 'ffnd_operations_total{job="ffnd", instance="a", operation="update_vlr", outcome="systemFailure"}', values: 0+2x30 }
+      - { series: 'ffnd_operations_total{job="ffnd", instance="a", operation="alert_centre", outcome="systemFailure"}', values: 0+2x30 }
+      - { series: 'ffnd_operations_total{job="ffnd", instance="a", operation="reset", outcome="systemFailure"}', values: 0+2x30 }
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="FfndErrandsPending"}', value: 1 }
+          - { labels: '{alertname="FfndErrandsFailing"}', value: 1 }
