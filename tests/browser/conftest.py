@@ -14,7 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 PATIENCE = 20
 QUIET_BROWSER = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Chromium logs each refusal by the API, also where it is the answer to a search, and each request to a stopped node.
-API_REFUSAL = re.compile(r"Failed to load resource: (.* status of (400|401|404|409) |net::ERR_)")
+API_REFUSAL = re.compile(r"Failed to load resource: (.* status of (400|401|404|409|422) |net::ERR_)")
 
 SUBSCRIBERS = """imsi,msisdn,classes,supervisor_classes,name
 262100000000001,4918358000001,A,A,Cab North
@@ -97,7 +97,7 @@ class Network:
         headers = {"Authorization": f"Bearer {self.token('admin')}"}
         request = urllib.request.Request(f"{self.url}api/v1/{path}", data, headers, method=method)
         with urllib.request.urlopen(request, timeout=PATIENCE) as answer:
-            return json.load(answer)
+            return None if answer.status == 204 else json.load(answer)
 
     def holders(self):
         return {held["functional_number"]: held["msisdn"] for held in self.api("GET", "numbers")["items"]}
@@ -147,6 +147,17 @@ class Console:
 
     def button(self, name):
         return self.page.get_by_role("button", name=name, exact=True)
+
+    def field(self, label):
+        return self.dialog.get_by_label(label, exact=True)
+
+    @property
+    def dialog(self):
+        return self.page.get_by_role("dialog")
+
+    @property
+    def notice(self):
+        return self.page.locator("#notice")
 
     @property
     def heading(self):

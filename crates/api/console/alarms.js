@@ -1,13 +1,17 @@
 // What is wrong with the node, for the top of every page.
 
 import { html } from "./dom.js";
-import { size, time } from "./format.js";
+import { count, size, time } from "./format.js";
 import { node } from "./monitor.js";
 
 const LOW_DISK_BYTES = 1024 ** 3;
+const MANY_ERRANDS = 100;
 
 /** @param {Status["store"]} store */
 export const isDiskLow = (store) => store.free_bytes !== null && store.free_bytes < store.bytes + LOW_DISK_BYTES;
+
+/** @param {Status["store"]} store */
+export const hasManyErrands = (store) => store.pending_errands > MANY_ERRANDS;
 
 /** @param {"bad" | "warn"} tone @param {string} title @param {Content[]} text */
 const alarm = (tone, title, ...text) => html("p", { class: `alarm ${tone}` }, html("b", {}, title), " ", text);
@@ -24,16 +28,19 @@ export function alarms() {
     return alarm("bad", "The node does not answer.", stale, "The console keeps trying.");
   }
   if (!status) return null;
-  const { ready, links, store } = status;
+  const { ready, links, store, key_alarm } = status;
   const faults = links
     .filter((link) => link.state !== "active")
     .map(linkFault)
     .join(" ");
+  const errands = html("a", { href: "#/errands" }, `${count(store.pending_errands)} are pending.`);
   return [
     !ready && alarm("bad", "No link is active.", "Calls and registrations cannot reach this node. ", faults),
     store.fault !== null && alarm("bad", "The store cannot be written.", "Registrations fail: ", store.fault),
+    key_alarm && alarm("bad", "Cards cannot be authenticated.", key_alarm[0].toUpperCase(), `${key_alarm.slice(1)}.`),
     ready && faults && alarm("warn", "A link is out of service.", faults),
     isDiskLow(store) &&
       alarm("warn", "The disk is nearly full.", `${size(store.free_bytes ?? 0)} are left for the store.`),
+    hasManyErrands(store) && alarm("warn", "Errands are piling up.", errands),
   ];
 }

@@ -1,7 +1,7 @@
 // Requests to the node, and the token that they carry.
 
 const TOKEN_KEY = "ffnd-token";
-const READ_LIMIT_MS = 30_000;
+const ANSWER_LIMIT_MS = 30_000;
 
 export const token = {
   get: () => sessionStorage.getItem(TOKEN_KEY),
@@ -29,14 +29,22 @@ export async function request(path, query, options) {
   if (!/^[ -~]+$/.test(secret)) throw new Problem(401, { detail: "this is no token" });
   const given = Object.entries(query).flatMap(([name, value]) => (value == null ? [] : [[name, String(value)]]));
   const address = `api/v1/${path}?${new URLSearchParams(given)}`;
-  const response = await fetch(address, { ...options, headers: { Authorization: `Bearer ${secret}` } });
+  const headers = { ...options.headers, Authorization: `Bearer ${secret}` };
+  const response = await fetch(address, { ...options, headers });
   if (!response.ok) throw new Problem(response.status, await response.json().catch(() => ({})));
   return response;
 }
 
 /** @param {string} path @param {Query} query @returns {Promise<any>} */
-export const get = async (path, query = {}, limitMs = READ_LIMIT_MS) =>
+export const get = async (path, query = {}, limitMs = ANSWER_LIMIT_MS) =>
   (await request(path, query, { signal: AbortSignal.timeout(limitMs) })).json();
+
+/** @param {"PUT" | "POST" | "DELETE"} method @param {string} path @param {object} [body] @returns {Promise<any>} */
+export async function change(method, path, body) {
+  const content = body && { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } };
+  const response = await request(path, {}, { method, signal: AbortSignal.timeout(ANSWER_LIMIT_MS), ...content });
+  return response.status === 204 ? null : response.json();
+}
 
 /** For `catch`: turns a refusal with this status into null. @param {number} status */
 export const nullIf = (status) => (/** @type {unknown} */ error) => {

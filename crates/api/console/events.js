@@ -20,6 +20,20 @@ const TONES = {
   expired: "warn",
   refused: "bad",
   notification_abandoned: "bad",
+  attached: "good",
+  purged: "warn",
+  location_cancelled: "warn",
+  resynchronised: "warn",
+  errand_abandoned: "bad",
+};
+
+/** The actions whose own names say too little. @type {Record<string, string | undefined>} */
+const NAMES = {
+  purged: "Purged by its VLR",
+  resynchronised: "Card resynchronised",
+  errand_done: "Peer told",
+  errand_abandoned: "Peer not told",
+  profile_set: "Profile saved",
 };
 
 /** What a USSD string asked for. @param {HistoryEvent} event */
@@ -33,7 +47,7 @@ function wish({ request }) {
 /** The string, and its answer. @param {HistoryEvent} event @returns {Content} */
 const exchange = ({ request, outcome }) => [
   request && html("code", {}, request),
-  outcome && [" → ", html("code", {}, outcome)],
+  outcome && [request && " → ", html("code", {}, outcome)],
 ];
 
 /** The node's reason, with the holder that it speaks of named. @param {HistoryEvent} event @returns {Promise<Content>} */
@@ -59,7 +73,7 @@ async function row(event) {
   const { at, action, functional_number, outcome, request } = event;
   return [
     time(at),
-    badge(TONES[action] ?? "plain", words(action)),
+    badge(TONES[action] ?? "plain", NAMES[action] ?? words(action)),
     functional_number && link("number", functional_number),
     await concerned(event),
     [await why(event), (request || outcome) && html("div", {}, exchange(event))],

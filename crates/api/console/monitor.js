@@ -14,6 +14,9 @@ export const node = {
   rates: new Rates(),
 };
 
+export const isAdmin = () => node.status?.user_role === "admin";
+export const isHlr = () => node.status?.roles.includes("hlr") ?? false;
+
 const changes = new EventTarget();
 let timer = 0;
 let round = 0;

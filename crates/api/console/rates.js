@@ -1,27 +1,12 @@
 // Turns the node's counters into rates for the plots.
 
+import { OUTCOMES, TRAFFIC, outcomeOf, trafficOf } from "./operations.js";
+
 export const KEPT_MS = 600_000;
 const AVERAGED_MS = 5000;
 
-export const TRAFFIC = { calls: "Calls", registrations: "Registrations", releases: "Deregistrations", other: "Other" };
-export const OUTCOMES = { succeeded: "Succeeded", refused: "Refused", unreached: "Nobody reached", failed: "Failed" };
-
 /** @typedef {{at: number, values: Record<string, number>}} Sample */
 /** @typedef {Sample & {run: number}} Point Points of different runs are not joined. */
-
-/** @param {string} operation */
-function trafficOf(operation) {
-  if (operation === "route") return "calls";
-  if (operation === "register") return "registrations";
-  return operation === "deregister" || operation === "force_out" ? "releases" : "other";
-}
-
-/** @param {string} operation @param {string} outcome */
-function outcomeOf(operation, outcome) {
-  if (outcome === "ok" || Number(outcome) < 20) return "succeeded";
-  if (["systemFailure", "reject", "unknown"].includes(outcome)) return "failed";
-  return ["route", "notify", "relay_notification"].includes(operation) ? "unreached" : "refused";
-}
 
 /** @param {Status} status @returns {Sample} */
 function totals(status) {

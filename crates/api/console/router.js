@@ -1,10 +1,11 @@
 // Shows the view that the address names, such as #/train/12345.
 
 import { byId, html, show } from "./dom.js";
-import { history, notifications, trains } from "./views/lists.js";
+import { errands, history, notifications, trains } from "./views/lists.js";
 import { mobilePage } from "./views/mobile.js";
 import { numberPage } from "./views/number.js";
 import { overview } from "./views/overview.js";
+import { profiles } from "./views/profiles.js";
 import { search } from "./views/search.js";
 import { trainPage } from "./views/train.js";
 
@@ -14,6 +15,8 @@ const ROUTES = [
   [/^\/trains$/, "Trains", trains],
   [/^\/history$/, "History", history],
   [/^\/notifications$/, "Notifications", notifications],
+  [/^\/profiles$/, "Profiles", profiles],
+  [/^\/errands$/, "Errands", errands],
   [/^\/train\/(\d+)$/, "Train", trainPage],
   [/^\/number\/(\d+)$/, "Functional number", numberPage],
   [/^\/mobile\/(\d+)$/, "Mobile", mobilePage],

@@ -7,6 +7,38 @@ type Content = Node | string | null | undefined | false | Content[];
 /** Builds a page, which stays up to date until `left` is aborted. */
 type View = (left: AbortSignal, subject: string) => Content;
 
+type Values = Record<string, string>;
+type Choices = [value: string, text: string][];
+
+/** A text box, unless it has `oneOf` or `someOf`. */
+type Field = {
+  /** As the API calls it, also in a refusal. */
+  name: string;
+  label: string;
+  hint?: string;
+  placeholder?: string;
+  required?: boolean;
+  pattern?: string;
+  oneOf?: Choices;
+  /** The value is those that are ticked, with spaces between them, or else `none`. */
+  someOf?: Choices;
+  none?: string;
+};
+
+/** Without fields, it only asks for confirmation. */
+type Form = {
+  title: string;
+  text?: Content;
+  fields?: Field[];
+  values?: Values;
+  /** The buttons' texts, if not Save and Cancel. */
+  verb?: string;
+  dismissal?: string;
+  isDangerous?: boolean;
+  /** Makes the change, and says what was done. If it throws, the form stays open. */
+  send: (entered: Values, changed: Values) => Promise<Content>;
+};
+
 type Registration = {
   functional_number: string;
   msisdn: string;
@@ -44,7 +76,14 @@ type Subscriber = {
   supervisor_classes: string;
   name: string;
   vlr: string | null;
+  profile: string;
+  has_keys: boolean;
+  location: { vlr: string; msc: string; since: string; purged: boolean } | null;
+  waiting_centres: string[];
 };
+
+type Profile = { name: string; fields: Values; subscribers: number; warnings: string[] };
+type PendingErrand = { purpose: string; peer: string; imsi: string | null; raised: string; failed_attempts: number };
 
 type PendingNotification = {
   functional_number: string;
@@ -76,12 +115,14 @@ type Status = {
   roles: string[];
   user: string;
   user_role: string;
+  key_alarm: string | null;
   links: Link[];
   store: {
     fault: string | null;
     subscribers: number;
     registrations: number;
     pending_notifications: number;
+    pending_errands: number;
     bytes: number;
     free_bytes: number | null;
   };

@@ -1,10 +1,11 @@
 // The views that are one paged list.
 
+import { html } from "../dom.js";
 import { timeline } from "../events.js";
-import { count, time } from "../format.js";
+import { count, time, words } from "../format.js";
 import { live } from "../live.js";
 import { pager } from "../pager.js";
-import { card, link, mobile, muted, table } from "../parts.js";
+import { address, card, link, mobile, muted, table } from "../parts.js";
 import { trainTable } from "../registrations.js";
 
 /** @type {View} */
@@ -40,5 +41,34 @@ export function notifications(left) {
       table(headings, rows, "No notification is pending."),
       controls,
     );
+  });
+}
+
+/** @type {Record<string, string | undefined>} */
+const PURPOSES = {
+  update_vlr: "Send the changed subscription",
+  cancel_moved: "Cancel the location: it has moved",
+  cancel_withdrawn: "Cancel the location: it is withdrawn",
+  alert_centre: "Alert the SMS centre",
+  reset: "Reset the VLR",
+};
+
+/** @param {PendingErrand} errand */
+const errandRow = ({ raised, purpose, peer, imsi, failed_attempts }) => [
+  time(raised),
+  PURPOSES[purpose] ?? words(purpose),
+  peer,
+  imsi && html("a", { class: "digits", href: address("search", imsi) }, imsi),
+  count(failed_attempts),
+];
+
+/** @type {View} */
+export function errands(left) {
+  const pages = pager("errands");
+  return live(left, {}, async () => {
+    const { items, controls } = await pages.load();
+    const headings = ["Raised", "Errand", "Peer", "IMSI", "Failed attempts"];
+    const pending = table(headings, items.map(errandRow), "No errand is pending.");
+    return card("What VLRs and SMS centres are yet to be told", pending, controls);
   });
 }

@@ -3,7 +3,9 @@
 import { get, subscriber } from "../api.js";
 import { html } from "../dom.js";
 import { latestRefusal, timeline } from "../events.js";
+import { homeCard } from "../home.js";
 import { live } from "../live.js";
+import { isHlr } from "../monitor.js";
 import { card, columns, facts, link } from "../parts.js";
 import { owner, registrationTable } from "../registrations.js";
 
@@ -42,6 +44,8 @@ export function mobilePage(left, msisdn) {
       owner,
     );
     const cut = pages.some((page) => page.next !== null) && html("p", { class: "muted" }, "It holds more than these.");
-    return [columns(subscriberCard(found), refusal), card("Numbers held", held, cut), past];
+    const home = found && isHlr() && homeCard(found);
+    const top = home ? [columns(subscriberCard(found), home), refusal] : columns(subscriberCard(found), refusal);
+    return [top, card("Numbers held", held, cut), past];
   });
 }

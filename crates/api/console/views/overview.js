@@ -1,15 +1,15 @@
 // The state of the node at a glance.
 
-import { isDiskLow } from "../alarms.js";
+import { hasManyErrands, isDiskLow } from "../alarms.js";
 import { get } from "../api.js";
 import { html, show } from "../dom.js";
 import { concerned, why } from "../events.js";
 import { count, size, time, words } from "../format.js";
 import { live } from "../live.js";
-import { node, onStatus } from "../monitor.js";
+import { isHlr, node, onStatus } from "../monitor.js";
+import { OUTCOMES, TRAFFIC, operationName, outcomeOf } from "../operations.js";
 import { badge, card, columns, link, muted, table } from "../parts.js";
 import { plot } from "../plot.js";
-import { OUTCOMES, TRAFFIC } from "../rates.js";
 import { trainTable } from "../registrations.js";
 
 const TRAINS_SHOWN = 8;
@@ -31,11 +31,13 @@ function tiles({ links, ready, store, open_dialogues }) {
   const linkTone = !ready ? "bad" : active < links.length ? "warn" : "good";
   const storeTone = store.fault !== null ? "bad" : isDiskLow(store) ? "warn" : "good";
   const space = [size(store.bytes), store.free_bytes !== null && ` · ${size(store.free_bytes)} free`];
+  const errands = html("a", { href: "#/errands" }, "for VLRs and SMS centres");
   return [
     tile("Links", `${active} of ${links.length} active`, links.map((link) => link.name).join(", "), linkTone),
     tile("Store", store.fault === null ? "Writable" : "Not writable", space, storeTone),
     tile("Registrations", count(store.registrations), `${count(store.subscribers)} subscribers`),
     tile("Notifications", count(store.pending_notifications), "not yet acknowledged"),
+    isHlr() && tile("Errands", count(store.pending_errands), errands, hasManyErrands(store) ? "warn" : ""),
     tile("Dialogues", count(open_dialogues), "open now"),
   ];
 }
@@ -53,6 +55,19 @@ function linkTable(links) {
   ]);
   const headings = ["Link", "State", "Since", "Transport", "Peers", "Messages in", "Messages out"];
   return card("Signalling links", table(headings, rows, "No link is configured."));
+}
+
+/** @param {Status["operations"]} operations */
+function operationTable(operations) {
+  const rows = Object.entries(operations).map(([operation, outcomes]) => {
+    const sum = (/** @type {string} */ kind) =>
+      Object.entries(outcomes)
+        .filter(([outcome]) => outcomeOf(operation, outcome) === kind)
+        .reduce((total, [, times]) => total + times, 0);
+    return [operationName(operation), ...Object.keys(OUTCOMES).map(sum).map(count)];
+  });
+  rows.sort(([one], [other]) => one.localeCompare(other));
+  return card("Operations since the start", table(["Operation", ...Object.values(OUTCOMES)], rows, "None yet."));
 }
 
 /** @param {HistoryEvent} event */
@@ -79,14 +94,14 @@ async function activity() {
 
 /** @type {View} */
 export function overview(left) {
-  const [summary, links] = [html("div", { class: "tiles" }), html("div")];
+  const [summary, tables] = [html("div", { class: "tiles" }), html("div", { class: "stack" })];
   function showStatus() {
     if (!node.status) return;
     show(summary, tiles(node.status));
-    show(links, linkTable(node.status.links));
+    show(tables, linkTable(node.status.links), operationTable(node.status.operations));
   }
   showStatus();
   onStatus(showStatus, left);
   const plots = columns(plot(left, "Traffic", TRAFFIC), plot(left, "Outcomes", OUTCOMES));
-  return [summary, plots, live(left, {}, activity), links];
+  return [summary, plots, live(left, {}, activity), tables];
 }
