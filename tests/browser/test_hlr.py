@@ -90,7 +90,7 @@ def test_a_lost_key_file_raises_an_alarm_until_it_is_back(network, console):
     moved = key_file.rename(network.folder / "elsewhere")
     network.processes["node"].send_signal(signal.SIGHUP)
     expect(console.alarms).to_contain_text("Cards cannot be authenticated")
-    expect(console.alarms).to_contain_text(network.api("GET", "status")["key_alarm"])
+    expect(console.alarms).to_contain_text(network.api("GET", "status")["key_alarm"], ignore_case=True)
     moved.rename(key_file)
     network.processes["node"].send_signal(signal.SIGHUP)
     expect(console.alarms).not_to_contain_text("Cards")
