@@ -1,7 +1,6 @@
 //! Operation and error codes (TS 29.002 17.6), with those that only earlier versions use.
 
 use ffn_ber::wire_enum;
-use ffn_tcap::Code;
 
 wire_enum! {
     pub enum Operation {
@@ -153,32 +152,4 @@ wire_enum! {
     }
 }
 
-impl Operation {
-    /// `None` for a global code, which MAP does not use.
-    #[inline]
-    pub fn of(code: Code) -> Option<Self> {
-        code.local().map(Self::from)
-    }
-}
-
-impl From<Operation> for Code {
-    #[inline]
-    fn from(code: Operation) -> Self {
-        Self::Local(code.value())
-    }
-}
-
-impl ErrorCode {
-    /// `None` for a global code, which MAP does not use.
-    #[inline]
-    pub fn of(code: Code) -> Option<Self> {
-        code.local().map(Self::from)
-    }
-}
-
-impl From<ErrorCode> for Code {
-    #[inline]
-    fn from(code: ErrorCode) -> Self {
-        Self::Local(code.value())
-    }
-}
+ffn_tcap::local_codes!(Operation, ErrorCode);

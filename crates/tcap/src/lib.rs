@@ -29,6 +29,7 @@ mod component;
 mod dialogue_portion;
 mod dialogues;
 mod invocations;
+mod local_codes;
 mod message;
 mod reject;
 
