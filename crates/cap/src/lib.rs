@@ -34,3 +34,6 @@ pub use short_message::{ConnectSmsArg, InitialDpSmsArg, ReleaseSmsArg, SmsEvent}
 
 /// The subsystem number of CAP (TS 23.003 8.2).
 pub const SSN: u8 = 146;
+
+#[cfg(test)]
+mod tests;
