@@ -4,6 +4,7 @@
 FOLDER holds m3ua.tsv, sccp.tsv and tcap.tsv, each with a heading and the columns
 `name` and `hex`, and any number of *.pcap files. Every row must decode at its layer.
 tcap.tsv also has the expected `type`, `otid`, `dtid`, `ac`, `codes` and `ussd`.
+The CAP arguments in the pcap files must have the values that tshark reads.
 """
 
 import argparse
@@ -13,8 +14,11 @@ import re
 import subprocess
 import sys
 from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
+
+import tshark_cap
 
 LAYERS = ("m3ua", "sccp", "tcap")
 TIMEOUT_SECONDS = 60
@@ -115,6 +119,29 @@ def check_captures(ffnd: Path, folder: Path) -> Iterator[Verdict]:
             yield capture.name, str(error)
 
 
+def cap_arguments(messages: list[Message]) -> list[dict[str, str]]:
+    keys = {"name", *tshark_cap.FIELDS}
+    return [
+        {key: str(value) for key, value in component.items() if key in keys}
+        for message in messages
+        for component in message.get("tcap", {}).get("components", [])
+        if component.get("name") in tshark_cap.OPERATIONS.values()
+    ]
+
+
+def check_cap(ffnd: Path, folder: Path) -> Iterator[Verdict]:
+    for capture in sorted(folder.glob("*.pcap")):
+        try:
+            ours = cap_arguments(decode(ffnd, str(capture)))
+            theirs = tshark_cap.arguments(capture)
+        except (DecodeError, OSError, subprocess.SubprocessError) as error:
+            yield f"{capture.name} CAP", str(error)
+            continue
+        for place, (found, expected) in enumerate(zip_longest(ours, theirs), 1):
+            fault = None if found == expected else f"{found}, but tshark reads {expected}"
+            yield f"{capture.name} CAP argument {place}", fault
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("ffnd", type=Path, metavar="PATH/TO/ffnd")
@@ -124,6 +151,7 @@ def main() -> int:
 
     verdicts = [v for layer in LAYERS for v in check_table(ffnd, folder, layer)]
     verdicts += check_captures(ffnd, folder)
+    verdicts += check_cap(ffnd, folder)
     failures = [(name, fault) for name, fault in verdicts if fault is not None]
     for name, fault in failures:
         print(f"FAIL {name}: {fault}")

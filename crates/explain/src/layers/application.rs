@@ -1,6 +1,6 @@
 //! Which protocol rides on TCAP. Their operation codes overlap, so a code is named only when that is known.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use ffn_map::{ApplicationContext, ErrorCode, Operation};
 use ffn_tcap::{Code, ContextName, Header, TransactionId};
@@ -36,39 +36,18 @@ impl Application {
     pub(super) fn operation_name(self, code: Code) -> Option<&'static str> {
         match self {
             Self::Map => Operation::of(code)?.name(),
-            Self::Cap => cap_operation_name(code.local()?),
+            Self::Cap => ffn_cap::Operation::of(code)?.name(),
             Self::Other => None,
         }
     }
 
     pub(super) fn error_name(self, code: Code) -> Option<&'static str> {
-        ErrorCode::of(code).filter(|_| self == Self::Map)?.name()
+        match self {
+            Self::Map => ErrorCode::of(code)?.name(),
+            Self::Cap => ffn_cap::ErrorCode::of(code)?.name(),
+            Self::Other => None,
+        }
     }
-}
-
-/// The common operations of call control (TS 29.078).
-fn cap_operation_name(code: i32) -> Option<&'static str> {
-    Some(match code {
-        0 => "initialDP",
-        17 => "establishTemporaryConnection",
-        18 => "disconnectForwardConnection",
-        19 => "connectToResource",
-        20 => "connect",
-        22 => "releaseCall",
-        23 => "requestReportBCSMEvent",
-        24 => "eventReportBCSM",
-        31 => "continue",
-        33 => "resetTimer",
-        34 => "furnishChargingInformation",
-        35 => "applyCharging",
-        36 => "applyChargingReport",
-        44 => "callInformationReport",
-        45 => "callInformationRequest",
-        47 => "playAnnouncement",
-        53 => "cancel",
-        55 => "activityTest",
-        _ => return None,
-    })
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -81,7 +60,7 @@ impl Subsystems {
     /// By the subsystem numbers of TS 23.003 clause 8. A switch may speak CAP from its MAP subsystem.
     pub(super) fn application(self) -> Option<Application> {
         let both = [self.called, self.calling];
-        if both.contains(&Some(146)) {
+        if both.contains(&Some(ffn_cap::SSN)) {
             return Some(Application::Cap);
         }
         let is_map = |ssn: &u8| matches!(ssn, 6..=10 | 145 | 147..=150);
@@ -92,7 +71,11 @@ impl Subsystems {
 /// The application of each open transaction, by its id and its owner's subsystem. Only a dialogue's first two messages
 /// name their context.
 #[derive(Debug, Default)]
-pub(super) struct Dialogues(HashMap<(TransactionId, Option<u8>), Application>);
+pub(super) struct Dialogues {
+    open: HashMap<(TransactionId, Option<u8>), Application>,
+    /// Pairs of subsystems whose last context was CAP's. They tell a dialogue that began before the capture.
+    speaking_cap: HashSet<[u8; 2]>,
+}
 
 impl Dialogues {
     pub(super) fn application(
@@ -104,18 +87,31 @@ impl Dialogues {
         let sender = header.otid().map(|id| (id, subsystems.calling));
         let receiver = header.dtid().map(|id| (id, subsystems.called));
         let remembered = receiver.and_then(|key| match sender {
-            Some(_) => self.0.get(&key).copied(),
-            None => self.0.remove(&key),
+            Some(_) => self.open.get(&key).copied(),
+            None => self.open.remove(&key),
         });
-        let application = context.as_ref().map(Application::of_context).or(remembered).or(subsystems.application());
-        if self.0.len() >= MAX_TRANSACTIONS {
-            self.0.clear();
+        let named = context.as_ref().map(Application::of_context);
+        let learnt = self.learn(subsystems, named);
+        let application = named.or(remembered).or(subsystems.application()).or(learnt);
+        if self.open.len() >= MAX_TRANSACTIONS {
+            self.open.clear();
         }
         match (sender, application) {
-            (Some(key), Some(application)) => self.0.insert(key, application),
-            (Some(key), None) => self.0.remove(&key),
+            (Some(key), Some(application)) => self.open.insert(key, application),
+            (Some(key), None) => self.open.remove(&key),
             (None, _) => None,
         };
         application
+    }
+
+    fn learn(&mut self, subsystems: Subsystems, named: Option<Application>) -> Option<Application> {
+        let mut pair = [subsystems.called?, subsystems.calling?];
+        pair.sort_unstable();
+        match named {
+            Some(Application::Cap) => self.speaking_cap.insert(pair),
+            Some(_) => self.speaking_cap.remove(&pair),
+            None => false,
+        };
+        self.speaking_cap.contains(&pair).then_some(Application::Cap)
     }
 }

@@ -2,6 +2,7 @@
 
 mod application;
 mod ber;
+mod cap;
 mod follow_me;
 mod hlr;
 mod m3ua;

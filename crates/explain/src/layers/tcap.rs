@@ -6,7 +6,7 @@ use ffn_tcap::{Code, Component, DialoguePortion, Header, Message};
 
 use super::application::{Application, Subsystems};
 use super::map::{self, Role};
-use super::{Explainer, ber};
+use super::{Explainer, ber, cap};
 use crate::fields::Fields;
 use crate::{Explanation, secrets};
 
@@ -72,6 +72,7 @@ fn describe(message: Message<'_>, application: Option<Application>, fields: &mut
         fields.text("context", context);
         let named = ApplicationContext::from_name(&context).filter(|context| context.kind.name().is_some());
         fields.optional("context_name", named);
+        fields.optional("context_name", ffn_cap::Context::from_name(&context));
     }
     if let Some(portion) = message.dialogue {
         fields.group("dialogue", dialogue(portion, out));
@@ -170,10 +171,11 @@ fn component(component: Component<'_>, application: Application, out: &mut Expla
     out.mention(name.map_or_else(|| code.to_string(), str::to_owned));
     let shown = match application {
         Application::Map => map::parameter(role, code, parameter, &mut fields, out),
+        Application::Cap if role == Role::Argument => cap::argument(code, parameter, &mut fields, out),
         _ => Ok(map::Shown::Not),
     };
     if let Err(error) = shown {
-        out.fail("MAP", format_args!("{}: {error}", name.unwrap_or(kind)));
+        out.fail(application.name(), format_args!("{}: {error}", name.unwrap_or(kind)));
     }
     match shown {
         Ok(map::Shown::Fully) => {}

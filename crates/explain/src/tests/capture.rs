@@ -153,8 +153,13 @@ fn a_dialogue_keeps_the_application_of_its_begin() {
     let context = DialoguePortion::request(ffn_tcap::ObjectId::from_array([4, 0, 0, 1, 0, 50, 1]), &[]);
     let begin = written(|out| Header::Begin { otid: 7.into() }.write(out, Some(&context), |_| {}));
     let end = end(|out| write_invoke(out, 1, 31, |_| {}));
-    let (found, _) = summaries(&trace(&[&begin, &end, &end].map(|tcap| m3ua(3, &sccp(200, tcap)))));
-    assert!(found[1].1.ends_with("invoke continue") && found[2].1.ends_with("invoke 31"), "{found:?}");
-    let (found, _) = summaries(&trace(&[&begin, &end].map(|tcap| m3ua(3, &sccp(147, tcap)))));
-    assert!(found[1].1.ends_with("invoke continue"), "the context counts for more than a subsystem of MAP");
+    let continues = |messages: &[(u8, &Vec<u8>)]| -> Vec<bool> {
+        let messages: Vec<_> = messages.iter().map(|(ssn, tcap)| m3ua(3, &sccp(*ssn, tcap))).collect();
+        summaries(&trace(&messages)).0.iter().map(|found| found.1.ends_with("invoke continue")).collect()
+    };
+    // Until the End, the context counts for more than a subsystem of MAP.
+    assert_eq!(continues(&[(147, &begin), (147, &end), (147, &end)]), [false, true, false]);
+    // Subsystems without a meaning of their own keep that of their last context.
+    assert_eq!(continues(&[(200, &begin), (200, &end), (200, &end), (201, &end)]), [false, true, true, false]);
+    assert_eq!(continues(&[(200, &begin), (200, &request(REGISTER)), (200, &end), (200, &end)]), [false; 4]);
 }

@@ -79,7 +79,7 @@ fn a_code_is_named_only_by_its_own_protocol() {
     assert!(explain(&sccp(6, &release), None).fault().unwrap().starts_with("MAP: sendRoutingInfo"));
     let error = end(|out| ffn_tcap::write_error(out, 1, 1, |_| {}));
     assert_eq!(json(&sccp(6, &error))["tcap"]["components"][0]["name"], "unknownSubscriber");
-    assert_eq!(json(&sccp(146, &error))["tcap"]["components"][0]["name"], Value::Null);
+    assert_eq!(json(&sccp(146, &error))["tcap"]["components"][0]["name"], "cancelFailed");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Made-up messages for the tests.
 
+mod cap;
 mod capture;
 mod command;
 mod hlr;
