@@ -1,10 +1,8 @@
 //! MAP's parameters and dialogue PDUs, with the USSD text and the digits in them.
 #![no_main]
 
-use std::fmt::Debug;
-
 use ffn_digits::Digits;
-use ffn_fuzz::{assert_one_line, assert_reads_back, samples, sow, written};
+use ffn_fuzz::{assert_one_line, assert_reads_back, assert_round_trip as check, samples, sow, written};
 use ffn_map::authentication::{SendAuthenticationInfoArg, Vectors};
 use ffn_map::call_handling::{SendRoutingInfoArg, SendRoutingInfoRes};
 use ffn_map::dialogue::{DialoguePdu, Open};
@@ -17,7 +15,7 @@ use ffn_map::short_message::{
 };
 use ffn_map::subscriber_data::{DeleteSubscriberDataArg, SubscriberData};
 use ffn_map::ussd::{UssdArg, UssdRes};
-use ffn_map::{AddressString, ApplicationContext, Error, ErrorCode};
+use ffn_map::{AddressString, ApplicationContext, ErrorCode};
 use ffn_tcap::{Component, Components, ContextName};
 
 libfuzzer_sys::fuzz_target!(init: sow(samples::map_values), |input: &[u8]| {
@@ -37,12 +35,6 @@ libfuzzer_sys::fuzz_target!(init: sow(samples::map_values), |input: &[u8]| {
     check_text(input);
     check_digits(input);
 });
-
-fn check<T: PartialEq + Debug>(input: &[u8], decode: fn(&[u8]) -> Result<T, Error>, write: fn(&T, &mut Vec<u8>)) {
-    if let Ok(value) = decode(input) {
-        assert_eq!(decode(&written(|out| write(&value, out))), Ok(value));
-    }
-}
 
 fn check_mobility(input: &[u8]) {
     check(input, UpdateLocationArg::decode, |argument, out| argument.write(out, 3));

@@ -4,7 +4,7 @@ pub mod panics;
 pub mod samples;
 pub mod script;
 
-use std::fmt::Display;
+use std::fmt::{Debug, Display};
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -41,6 +41,17 @@ pub fn assert_one_line(value: impl Display) {
 pub fn assert_reads_back<T: FromStr + Display + PartialEq>(text: &str) {
     if let Ok(value) = text.parse::<T>() {
         assert!(value.to_string().parse::<T>().is_ok_and(|again| again == value), "{text:?} is printed as {value}");
+    }
+}
+
+/// If the input is a `T`, that is written as octets of the same value.
+pub fn assert_round_trip<T: PartialEq + Debug>(
+    input: &[u8],
+    decode: fn(&[u8]) -> Result<T, ffn_map::Error>,
+    write: fn(&T, &mut Vec<u8>),
+) {
+    if let Ok(value) = decode(input) {
+        assert_eq!(decode(&written(|out| write(&value, out))), Ok(value));
     }
 }
 
