@@ -5,7 +5,7 @@ use ffn_digits::Digits;
 use crate::{FunctionalNumber, InternationalCode, Invalid, Lengths, Location};
 
 /// Leads from one network to an international functional number (SRS 15, 9.10).
-const BREAKOUT: u64 = 900;
+pub(crate) const BREAKOUT: u64 = 900;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Network {

@@ -127,6 +127,17 @@ impl FunctionalNumber {
         CallType::of(self.digits()).unwrap_or(CallType::ShortCode)
     }
 
+    /// Without the international code.
+    pub fn national(self) -> Digits {
+        self.digits().skip(CODE_DIGITS)
+    }
+
+    /// As it is dialled from any network: 900 first.
+    pub fn after_breakout(self) -> Digits {
+        let breakout = Digits::from_decimal(crate::network::BREAKOUT, 3);
+        breakout.and_then(|breakout| breakout.join(self.digits())).unwrap_or_default()
+    }
+
     /// The train, engine, coach or location number.
     #[inline]
     pub fn user_number(self) -> Digits {
