@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import tshark_cap
+import uus
 
 LAYERS = ("m3ua", "sccp", "tcap")
 TIMEOUT_SECONDS = 60
@@ -142,6 +143,18 @@ def check_cap(ffnd: Path, folder: Path) -> Iterator[Verdict]:
             yield f"{capture.name} CAP argument {place}", fault
 
 
+def check_elements(ffnd: Path, folder: Path) -> Iterator[Verdict]:
+    def read(capture: Path) -> list[Message]:
+        return decode(ffnd, str(capture))
+
+    try:
+        yield "the library's user-to-user elements", uus.compare_made(read)
+        for capture in sorted(folder.glob("*.pcap")):
+            yield f"user-to-user elements of {capture.name}", uus.compare(read, capture)
+    except DecodeError as error:
+        yield "user-to-user elements", str(error)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("ffnd", type=Path, metavar="PATH/TO/ffnd")
@@ -152,6 +165,7 @@ def main() -> int:
     verdicts = [v for layer in LAYERS for v in check_table(ffnd, folder, layer)]
     verdicts += check_captures(ffnd, folder)
     verdicts += check_cap(ffnd, folder)
+    verdicts += check_elements(ffnd, folder)
     failures = [(name, fault) for name, fault in verdicts if fault is not None]
     for name, fault in failures:
         print(f"FAIL {name}: {fault}")

@@ -7,7 +7,7 @@ use crate::fields::{Escaped, Fields};
 /// What one message says, from its lowest layer up.
 ///
 /// `Display` gives indented lines. The JSON has `summary`, `fault` (or null) and an object for each layer that is
-/// present: `m2ua`, `m3ua`, `mtp3`, `sccp`, `sccp_management`, `tcap`.
+/// present: `m2ua`, `m3ua`, `mtp3`, `sccp`, `sccp_management`, `tcap`, `dtap`, `uus`, `otdi`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Explanation {
     layers: Vec<(&'static str, Fields)>,

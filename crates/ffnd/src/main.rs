@@ -45,7 +45,7 @@ enum Command {
     Decode {
         /// Hexadecimal octets, a pcap or pcapng file, a text file of hexadecimal octets, or - for standard input
         input: String,
-        /// The outermost layer of hexadecimal input: m3ua, sccp or tcap [default: guessed]
+        /// The outermost layer of hexadecimal input: m3ua, sccp, tcap, uus (user-to-user element) or otdi (compressed) [default: guessed]
         #[arg(long)]
         layer: Option<ffn_explain::Layer>,
         /// Print one JSON object for each message

@@ -3,6 +3,7 @@
 mod application;
 mod ber;
 mod cap;
+mod dtap;
 mod follow_me;
 mod hlr;
 mod m3ua;
@@ -10,6 +11,7 @@ mod map;
 mod mtp;
 mod sccp;
 mod tcap;
+mod uus;
 
 use std::fmt;
 use std::str::FromStr;
@@ -25,10 +27,14 @@ pub enum Layer {
     M3ua,
     Sccp,
     Tcap,
+    /// A user-to-user element.
+    Uus,
+    /// Compressed originator-to-dispatcher information.
+    Otdi,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[error("the layer must be m3ua, sccp or tcap")]
+#[error("the layer must be m3ua, sccp, tcap, uus or otdi")]
 pub struct UnknownLayer;
 
 impl Layer {
@@ -37,6 +43,7 @@ impl Layer {
         match octets {
             [1, ..] => Some(Self::M3ua),
             [0x09 | 0x0A | 0x11..=0x14, ..] => Some(Self::Sccp),
+            [ffn_presentation::Element::IDENTIFIER, ..] => Some(Self::Uus),
             _ => tcap::type_of(octets).map(|_| Self::Tcap),
         }
     }
@@ -46,6 +53,8 @@ impl Layer {
             Self::M3ua => "m3ua",
             Self::Sccp => "sccp",
             Self::Tcap => "tcap",
+            Self::Uus => "uus",
+            Self::Otdi => "otdi",
         }
     }
 }
@@ -54,7 +63,7 @@ impl FromStr for Layer {
     type Err = UnknownLayer;
 
     fn from_str(text: &str) -> Result<Self, UnknownLayer> {
-        let mut layers = [Self::M3ua, Self::Sccp, Self::Tcap].into_iter();
+        let mut layers = [Self::M3ua, Self::Sccp, Self::Tcap, Self::Uus, Self::Otdi].into_iter();
         layers.find(|layer| layer.name().eq_ignore_ascii_case(text)).ok_or(UnknownLayer)
     }
 }
@@ -73,6 +82,8 @@ pub fn explain(octets: &[u8], layer: Option<Layer>) -> Explanation {
         Some(Layer::M3ua) => explainer.m3ua(octets, &mut out),
         Some(Layer::Sccp) => explainer.sccp(octets, (0, 0), &mut out),
         Some(Layer::Tcap) => explainer.tcap(octets, application::Subsystems::default(), &mut out),
+        Some(Layer::Uus) => uus::element(octets, &mut out),
+        Some(Layer::Otdi) => uus::compressed_otdi(octets, &mut out),
         None => out.fail("the input", "it does not begin like M3UA, connectionless SCCP or TCAP; name its layer"),
     }
     out

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use ffn_sccp::{AddressRef, Error, MANAGEMENT_SSN, Management, Message, MessageType, Reassembler, ReassemblyLimits};
 
 use super::application::Subsystems;
-use super::{Explainer, tcap};
+use super::{Explainer, dtap, tcap};
 use crate::fields::Fields;
 use crate::{Explanation, secrets};
 
@@ -110,7 +110,8 @@ impl Explainer {
             MessageType::Xudt | MessageType::Xudts => 3,
             _ => {
                 fields.hex("data", rest);
-                return out.add_layer("sccp", fields);
+                out.add_layer("sccp", fields);
+                return dtap::call_control(octets, out);
             }
         };
         // A wrong pointer must not lead into a vector.
@@ -128,7 +129,7 @@ impl Explainer {
 }
 
 /// As much as there is of the part whose pointer stands at `position`.
-fn pointed_at(octets: &[u8], position: usize) -> Option<&[u8]> {
+pub(super) fn pointed_at(octets: &[u8], position: usize) -> Option<&[u8]> {
     let (&length, rest) = octets.get(position + usize::from(*octets.get(position)?)..)?.split_first()?;
     Some(rest.get(..length.into()).unwrap_or(rest))
 }

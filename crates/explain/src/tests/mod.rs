@@ -6,6 +6,7 @@ mod command;
 mod hlr;
 mod messages;
 mod properties;
+mod uus;
 
 use std::net::SocketAddr;
 use std::time::{Duration, UNIX_EPOCH};

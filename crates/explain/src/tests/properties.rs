@@ -6,7 +6,7 @@ use super::capture::{bundle, ip, pcap, pcapng, tcp};
 use super::*;
 use crate::{Explanation, Layer};
 
-fn assert_printable(explanation: &Explanation) {
+pub(super) fn assert_printable(explanation: &Explanation) {
     assert!(!explanation.summary().is_empty() && !explanation.summary().contains(char::is_control));
     let text = explanation.to_string();
     assert!(!text.contains(|character: char| character.is_control() && character != '\n'));
