@@ -19,6 +19,7 @@ mod notifications;
 mod numbers;
 mod openapi;
 mod page;
+mod presentation;
 mod problem;
 mod profiles;
 mod server;
@@ -49,6 +50,7 @@ pub use live::Traced;
 pub use notifications::PendingNotification;
 pub use numbers::{NewHolder, Number, Removed};
 pub use page::Page;
+pub use presentation::{Presentation, SmsAddress};
 pub use problem::Problem;
 pub use profiles::{Profile, ProfileFields};
 pub use server::{Server, Tls, cryptography};
@@ -142,6 +144,7 @@ fn router(api: Api) -> Router {
         .routes(routes!(numbers::list, numbers::delete_all))
         .routes(routes!(numbers::get, numbers::put, numbers::delete))
         .routes(routes!(history::holder))
+        .routes(routes!(presentation::get))
         .routes(routes!(trains::list))
         .routes(routes!(barred::list))
         .routes(routes!(barred::put, barred::delete))

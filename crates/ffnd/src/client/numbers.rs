@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use clap::{Args, Subcommand};
-use ffn_api::{Event, Holder, NewHolder, Number, Removed, Subscriber};
+use ffn_api::{Event, Holder, NewHolder, Number, Presentation, Removed, Subscriber};
 use jiff::Timestamp;
 use serde::Serialize;
 use ureq::http::Method;
@@ -34,6 +34,8 @@ pub(crate) enum Verb {
         #[command(flatten)]
         limit: Limit,
     },
+    /// Show the number that is presented for a phone, and how it is sent
+    Present { msisdn: String },
     /// Give a free number to a holder
     Set { number: String, msisdn: String },
     /// Take a number from its holder
@@ -103,6 +105,9 @@ impl Verb {
                 let route = numbers.maybe("msisdn", msisdn).maybe("train", train).maybe("prefix", prefix);
                 node.show_list::<Number>(&route, limit, "No such number is held.")
             }
+            Self::Present { msisdn } => {
+                node.show(&node.get(&Route::new("presentation").segment(msisdn))?, say_presentation)
+            }
             Self::Set { number, msisdn } => {
                 node.show_one(&node.put::<Number>(&numbers.segment(number), &NewHolder { msisdn })?)
             }
@@ -116,6 +121,18 @@ impl Verb {
             }
         }
     }
+}
+
+fn say_presentation(shown: &Presentation) -> anyhow::Result<()> {
+    let sender = &shown.sms_originator;
+    let lines = [
+        ("Functional number", or_dash(&shown.functional_number)),
+        ("Display", shown.display.clone()),
+        ("User-to-user element", shown.user_to_user.clone()),
+        ("Compressed OTDI", or_dash(&shown.compressed_otdi)),
+        ("SMS originator", format!("{} (type {})", sender.digits, sender.type_of_number)),
+    ];
+    columns(lines.map(|(name, value)| vec![name.into(), value]))
 }
 
 fn say_holder(holder: &Holder) -> anyhow::Result<()> {

@@ -2,6 +2,7 @@
 
 mod access;
 mod history;
+mod presentation;
 mod provisioning;
 mod tables;
 mod watching;

@@ -12,6 +12,7 @@ fn operations(node: &Process) -> Vec<(String, String, serde_json::Value)> {
             ("first", FN),
             ("last", FN),
             ("imsi", CLERK.imsi),
+            ("msisdn", CLERK.msisdn),
             ("root", "049212345"),
             ("kind", "numbers"),
             ("name", "cab"),
