@@ -11,7 +11,7 @@ use utoipa::IntoParams;
 use crate::access::Caller;
 use crate::extract::{Path, Split};
 use crate::history::Filter;
-use crate::{Api, Event, Problem, blocking};
+use crate::{Api, Event, Problem, blocking, cells};
 
 const HISTORY: &str = "history";
 const MAX_HISTORY_ROWS: usize = 1_000_000;
@@ -43,7 +43,7 @@ pub(crate) struct Options {
 /// All but the history import again unchanged. No export holds keys. The filters are for the history, of which one export holds at most
 /// a million events.
 #[utoipa::path(get, path = "/api/v1/export/{kind}", tag = "tables",
-    params(("kind" = String, Path, description = "`subscribers`, `numbers`, `profiles` or `history`"), Options, Filter),
+    params(("kind" = String, Path, description = "`subscribers`, `numbers`, `profiles`, `cells` or `history`"), Options, Filter),
     responses((status = 200, description = "The file", content(
         ("text/csv"), ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
 pub(crate) async fn export(
@@ -66,6 +66,7 @@ pub(crate) async fn export(
             Some(Kind::Subscribers) => subscribers(&store, format),
             Some(Kind::Numbers) => numbers(&store, format),
             Some(Kind::Profiles) => Ok(ffn_tables::write_profiles(format, &store.memory().profiles())?),
+            Some(Kind::Cells) => Ok(ffn_tables::write_cells(format, &cells::rosters(&store, |_| true))?),
             None => history(&store, format, &query),
         }
     });

@@ -1,5 +1,7 @@
 //! What a request says, with every refusal as problem details.
 
+use std::fmt::Display;
+use std::str::FromStr;
 use std::time::Duration;
 
 use axum::extract::{FromRequest, FromRequestParts, Request};
@@ -86,7 +88,24 @@ pub(crate) fn moment(name: &str, text: &str) -> Result<Moment, Problem> {
     time.map(|time| Moment(time.as_millisecond())).map_err(mend)
 }
 
+pub(crate) fn parameter<T: FromStr<Err: Display>>(name: &str, text: &Option<String>) -> Result<Option<T>, Problem> {
+    text.as_deref().map(str::parse).transpose().map_err(|invalid| Problem::bad(name, invalid))
+}
+
 impl Api {
+    /// As [`moment`], or without an offset in the node's zone. A time of day alone is today's.
+    pub(crate) fn local_moment(&self, name: &str, text: &str) -> Result<Moment, Problem> {
+        moment(name, text).or_else(|_| {
+            let zone = self.settings().time_zone.clone();
+            let today = |time| zone.to_datetime(Timestamp::now()).date().to_datetime(time);
+            let local = text.parse().or_else(|_| jiff::civil::Time::strptime("%H:%M", text).map(today));
+            let local = local.map_err(|_| Problem::bad(name, "write 14:03, 2026-03-01 14:03, or RFC 3339"))?;
+            let time = zone.to_ambiguous_timestamp(local).unambiguous();
+            let time = time.map_err(|_| Problem::bad(name, "the clocks change at that time: add its offset"))?;
+            Ok(Moment(time.as_millisecond()))
+        })
+    }
+
     /// A number of this node, with its international code. One that is held counts even if the lengths have changed since.
     pub(crate) fn own_number(&self, text: &str) -> Result<FunctionalNumber, Problem> {
         let held = text.parse().ok().filter(|number| self.store().memory().registration(*number).is_some());

@@ -8,6 +8,9 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use ffn_eirene::hlr::Profile;
 use ffn_eirene::provision::{self, Decision, Objection, RowObjection, Summary};
+use ffn_eirene::lda::{Destination, Duty, Period, Post};
+use ffn_node::Settings;
+use jiff::tz::TimeZone;
 use ffn_eirene::{Actor, Ledger, Msisdn};
 use ffn_store::Store;
 use ffn_tables::limits::{MAX_FILE_BYTES, MAX_PROBLEMS};
@@ -31,6 +34,8 @@ const UPLOAD_PAUSE: Duration = Duration::from_secs(30);
 pub(crate) struct Options {
     /// Check the table and count what it would do, but change nothing.
     dry_run: bool,
+    /// For `cells`: remove the rows that the file does not have.
+    replace: bool,
 }
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
@@ -41,6 +46,8 @@ pub struct Imported {
     pub added: usize,
     pub changed: usize,
     pub unchanged: usize,
+    /// With `replace`.
+    pub removed: usize,
     /// Registrations that lost their subscription, or went to another holder.
     pub registrations_removed: usize,
     /// What is allowed, but may be a mistake.
@@ -49,20 +56,23 @@ pub struct Imported {
 
 /// Import a table, all or nothing
 ///
-/// Subscribers and profiles need the role admin, numbers the role operator.
+/// Numbers need the role operator, all others the role admin.
 #[utoipa::path(post, path = "/api/v1/import/{kind}", tag = "tables",
-    params(("kind" = String, Path, description = "`subscribers`, `numbers` or `profiles`"), Options),
+    params(("kind" = String, Path, description = "`subscribers`, `numbers`, `profiles` or `cells`"), Options),
     request_body(description = "A CSV or xlsx file", content_type = "application/octet-stream"),
     responses((status = 200, description = "What it did", body = Imported)))]
 pub(crate) async fn import(
     State(api): State<Api>,
     caller: Caller,
     Path(kind): Path<String>,
-    Query(Options { dry_run }): Query<Options>,
+    Query(Options { dry_run, replace }): Query<Options>,
     body: Body,
 ) -> Result<Json<Imported>, Problem> {
     let kind: Kind = kind.parse().map_err(Problem::not_found)?;
     let actor = caller.needs(if kind == Kind::Numbers { Role::Operator } else { Role::Admin })?;
+    if replace && kind != Kind::Cells {
+        return Err(Problem::bad("replace", format_args!("the {kind} table cannot be replaced as a whole")));
+    }
     let turn = api.table_turn().await?;
     let file = read_file(body).await?;
     // A task of its own, so that the turn lasts as long as the work even if the client leaves.
@@ -101,6 +111,18 @@ pub(crate) async fn import(
                 })
                 .await
             }
+            Kind::Cells => {
+                let rules = settings.clone();
+                let table = blocking(move || ffn_tables::read_cells(&file, &rules.rules.networks)).await??;
+                if replace && table.rows.is_empty() {
+                    return Err(Problem::bad_field("replace", "the table has no rows, and would remove all"));
+                }
+                let warnings = cell_warnings(&table, &settings);
+                job.store(table, warnings, move |ledger, rows| {
+                    provision::import_cells(ledger, &settings.rules, rows, replace)
+                })
+                .await
+            }
             Kind::Numbers => {
                 let rules = settings.clone();
                 let table = blocking(move || ffn_tables::read_numbers(&file, &rules.rules.networks)).await??;
@@ -131,6 +153,18 @@ fn warn<T>(table: &Table<T>, doubtful: impl Fn(&T) -> Option<Msisdn>, whose: &st
     vec![format!(
         "row {row} and {further} more: {first} starts with none of {whose} prefixes; is its country code missing?"
     )]
+}
+
+fn cell_warnings(table: &Table<(Post, Duty)>, settings: &Settings) -> Vec<String> {
+    let unknown = |(_, duty): &(Post, Duty)| match duty.destination {
+        Destination::Phone(number) if settings.rules.networks.of_digits(number.digits()).is_none() => Some(number),
+        _ => None,
+    };
+    let mut warnings = warn(table, unknown, "any network's");
+    if settings.time_zone == TimeZone::UTC && table.rows.iter().any(|(_, duty)| duty.period != Period::ALWAYS) {
+        warnings.push("days and times count in UTC: for local time, set time_zone in [node]".into());
+    }
+    warnings
 }
 
 async fn read_file(body: Body) -> Result<Vec<u8>, Problem> {
@@ -173,11 +207,12 @@ impl Job {
         let rows = taken.len();
         let change = move |ledger: &mut dyn Ledger| apply(ledger, &taken);
         let stored = if dry_run { api.store().rehearse(actor, change) } else { api.store().commit(actor, change) };
-        let Summary { added, changed, unchanged, registrations_removed } =
+        let Summary { added, changed, unchanged, registrations_removed, removed, warnings: further } =
             stored.await?.map_err(|objection| table.locate(objection))?;
         tracing::info!(%kind, dry_run, added, changed, unchanged, registrations_removed, "imported a table");
+        warnings.extend(further);
         warnings.extend(table.guessed_encoding.map(|name| format!("the file is not Unicode, and was read as {name}")));
         let kind = kind.to_string();
-        Ok(Imported { kind, dry_run, rows, added, changed, unchanged, registrations_removed, warnings })
+        Ok(Imported { kind, dry_run, rows, added, changed, unchanged, removed, registrations_removed, warnings })
     }
 }

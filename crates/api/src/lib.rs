@@ -5,6 +5,7 @@
 mod access;
 mod backup;
 mod barred;
+mod cells;
 mod console;
 mod errands;
 mod export;
@@ -22,6 +23,7 @@ mod page;
 mod presentation;
 mod problem;
 mod profiles;
+mod route;
 mod server;
 mod status;
 mod subscribers;
@@ -42,6 +44,7 @@ use utoipa_axum::routes;
 
 pub use access::{Role, User};
 pub use barred::BarredRange;
+pub use cells::{CellRow, Position, PositionReport};
 pub use errands::{PendingErrand, Vlrs};
 pub use function_lists::{FunctionList, NewFunctionList};
 pub use history::{Event, Holder};
@@ -53,6 +56,7 @@ pub use page::Page;
 pub use presentation::{Presentation, SmsAddress};
 pub use problem::Problem;
 pub use profiles::{Profile, ProfileFields};
+pub use route::Routed;
 pub use server::{Server, Tls, cryptography};
 pub use status::{Link, Status};
 pub use subscribers::{Attachment, Subscriber, Subscription};
@@ -146,6 +150,9 @@ fn router(api: Api) -> Router {
         .routes(routes!(history::holder))
         .routes(routes!(presentation::get))
         .routes(routes!(trains::list))
+        .routes(routes!(cells::get_position, cells::put_position, cells::delete_position))
+        .routes(routes!(cells::list, cells::delete))
+        .routes(routes!(route::route))
         .routes(routes!(barred::list))
         .routes(routes!(barred::put, barred::delete))
         .routes(routes!(function_lists::list))

@@ -28,6 +28,8 @@ pub struct Status {
     pub global_title: String,
     pub international_code: String,
     pub roles: Vec<String>,
+    /// Of the times of day in tables.
+    pub time_zone: String,
     /// Who asks.
     pub user: String,
     pub user_role: String,
@@ -112,7 +114,7 @@ pub(crate) async fn status(State(api): State<Api>, caller: Caller, _: NoQuery) -
     for (task, outcome, count) in parts.metrics.outcomes().into_iter().filter(|(.., count)| *count > 0) {
         operations.entry(<&str>::from(task).to_owned()).or_default().insert(outcome, count);
     }
-    let roles = [("hlr", settings.roles.hlr), ("ffn", settings.roles.ffn)];
+    let roles = [("hlr", settings.roles.hlr), ("ffn", settings.roles.ffn), ("scp", settings.roles.scp)];
     Json(Status {
         version: env!("CARGO_PKG_VERSION").into(),
         started: api.0.started,
@@ -122,6 +124,7 @@ pub(crate) async fn status(State(api): State<Api>, caller: Caller, _: NoQuery) -
         global_title: settings.global_title.to_string(),
         international_code: settings.rules.networks.home().code.to_string(),
         roles: roles.into_iter().filter(|(_, has)| *has).map(|(role, _)| role.to_owned()).collect(),
+        time_zone: settings.time_zone.iana_name().unwrap_or("UTC").to_owned(),
         user: caller.name.to_string(),
         user_role: caller.role.to_string(),
         reload_error: parts.reload_error.borrow().clone(),

@@ -2,7 +2,8 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::{FunctionCode, FunctionalNumber, Lengths, Msisdn, Network, Networks, Rules};
+use crate::lda::Plmn;
+use crate::{FunctionCode, FunctionalNumber, Msisdn, Network, Networks, Rules};
 
 pub(crate) fn seeded() -> Config {
     Config { rng_seed: RngSeed::Fixed(214), failure_persistence: None, ..Config::default() }
@@ -21,15 +22,14 @@ pub(crate) fn codes(text: &str) -> Vec<FunctionCode> {
 }
 
 pub(crate) fn network(code: &str, prefix: &str) -> Network {
-    Network {
-        code: code.parse().unwrap(),
-        prefixes: vec![prefix.parse().unwrap()],
-        point_codes: vec![],
-        ffn: format!("{prefix}000001").parse().ok(),
-        lengths: Lengths::default(),
-    }
+    let ffn = format!("{prefix}000001").parse().ok();
+    Network { ffn, ..Network::new(code.parse().unwrap(), vec![prefix.parse().unwrap()]) }
+}
+
+pub(crate) fn networks() -> Networks {
+    Networks::new(Network { plmn: Some(Plmn(262, 10)), ..network("049", "491835") }, vec![network("033", "33669")])
 }
 
 pub(crate) fn rules() -> Rules {
-    Rules::new(Networks::new(network("049", "491835"), vec![network("033", "33669")]))
+    Rules::new(networks())
 }

@@ -77,6 +77,8 @@ pub enum Action {
     RangeUnbarred,
     FunctionListSet,
     FunctionListRemoved,
+    CellSet,
+    CellRemoved,
 }
 
 /// One line of the history. The store adds the time and the [`Actor`].

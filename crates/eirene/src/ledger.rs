@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use crate::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName, SealedKeys};
+use crate::lda::{Position, Post, Roster};
 use crate::{
     CallType, FunctionCode, FunctionalNumber, Imsi, Location, Moment, Msisdn, Notification, NumberRange, Record, Root,
     Subscriber,
@@ -57,6 +58,19 @@ pub trait Directory {
     fn is_barred(&self, number: FunctionalNumber) -> bool;
 }
 
+/// A table within a transaction.
+pub trait Rows<K, R> {
+    fn get(&self, key: K) -> Option<R>;
+
+    /// `None` removes the row.
+    fn set(&mut self, key: K, row: Option<R>);
+
+    fn count(&mut self) -> usize;
+
+    /// In no order.
+    fn for_each(&self, visit: &mut dyn FnMut(R));
+}
+
 /// One transaction: it sees its own changes, and nobody else does before they are on stable storage.
 pub trait Ledger: HomeLedger {
     fn now(&self) -> Moment;
@@ -91,6 +105,10 @@ pub trait Ledger: HomeLedger {
     /// The further function codes provisioned for enhanced bulk registration.
     fn function_list(&mut self, root: Root) -> Result<Option<Vec<FunctionCode>>, StoreFault>;
     fn set_function_list(&mut self, root: Root, codes: Option<Vec<FunctionCode>>) -> Result<(), StoreFault>;
+
+    fn rosters(&mut self) -> &mut dyn Rows<Post, Roster>;
+
+    fn positions(&mut self) -> &mut dyn Rows<Root, Position>;
 
     fn is_barred(&mut self, number: FunctionalNumber) -> Result<bool, StoreFault> {
         Ok(self.barred_ranges()?.iter().any(|range| range.contains(number)))

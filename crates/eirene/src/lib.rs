@@ -3,6 +3,7 @@
 //! A request passes [`fmm`] (the HLR's checks) and [`fmf`] (the FFN's). Whatever changes state is a function over a
 //! [`Ledger`], so each rule is written once, whichever store runs it.
 
+pub mod access;
 mod answer;
 mod bulk;
 mod class;
@@ -12,6 +13,7 @@ mod function_name;
 mod history;
 pub mod hlr;
 mod identity;
+pub mod lda;
 mod ledger;
 mod network;
 pub mod notification;
@@ -19,6 +21,7 @@ mod number;
 pub mod provision;
 mod request;
 mod rules;
+pub mod scp;
 mod subscriber;
 pub mod unconfirmed;
 
@@ -27,7 +30,7 @@ pub use bulk::BulkSyntax;
 pub use class::{BasicService, Classes, Function, Functions};
 pub use history::{Action, Actor, Moment, Record};
 pub use identity::{Imsi, Invalid, Location, Msisdn};
-pub use ledger::{Claim, Directory, HomeLedger, Ledger, Registration, Release, Source, StoreFault};
+pub use ledger::{Claim, Directory, HomeLedger, Ledger, Registration, Release, Rows, Source, StoreFault};
 pub use network::{Network, Networks};
 pub use notification::Notification;
 pub use number::{CallType, FunctionCode, FunctionalNumber, InternationalCode, Lengths, NumberRange, Root};

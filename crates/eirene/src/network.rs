@@ -2,10 +2,15 @@
 
 use ffn_digits::Digits;
 
+use crate::lda::Plmn;
 use crate::{FunctionalNumber, InternationalCode, Invalid, Lengths, Location};
 
 /// Leads from one network to an international functional number (SRS 15, 9.10).
 pub(crate) const BREAKOUT: u64 = 900;
+#[inline]
+pub(crate) fn breakout() -> Digits {
+    Digits::from_decimal(900, 3).unwrap_or_default()
+}
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Network {
@@ -16,7 +21,15 @@ pub struct Network {
     pub point_codes: Vec<u32>,
     /// The global title of its FFN.
     pub ffn: Option<Digits>,
+    pub smsc: Option<Digits>,
+    pub plmn: Option<Plmn>,
     pub lengths: Lengths,
+}
+
+impl Network {
+    pub fn new(code: InternationalCode, prefixes: Vec<Digits>) -> Self {
+        Self { code, prefixes, point_codes: Vec::new(), ffn: None, smsc: None, plmn: None, lengths: Lengths::default() }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -61,6 +74,10 @@ impl Networks {
         }
     }
 
+    pub fn of_plmn(&self, plmn: Plmn) -> Option<&Network> {
+        self.iter().find(|network| network.plmn == Some(plmn))
+    }
+
     /// The network whose international code the number carries.
     #[inline]
     pub fn of_number(&self, number: FunctionalNumber) -> Option<&Network> {
@@ -70,10 +87,16 @@ impl Networks {
     /// The functional number that was dialled: after the breakout code, with its international code, or without.
     #[inline]
     pub fn dialled(&self, digits: Digits) -> Option<FunctionalNumber> {
-        if digits.take(3).to_decimal() == Some(BREAKOUT) {
-            return self.well_formed(digits.skip(3));
+        self.dialled_in(&self.home, digits)
+    }
+
+    /// The same for a caller in any network.
+    #[inline]
+    pub fn dialled_in(&self, network: &Network, digits: Digits) -> Option<FunctionalNumber> {
+        if let Some(international) = digits.strip_prefix(breakout()) {
+            return self.well_formed(international);
         }
-        self.well_formed(digits).or_else(|| self.well_formed(self.home.code.digits().join(digits)?))
+        self.well_formed(digits).or_else(|| self.well_formed(network.code.digits().join(digits)?))
     }
 
     #[inline]

@@ -1,9 +1,11 @@
 //! What an operator can change. Each function checks first and changes afterwards, so a refusal leaves no trace.
 
+mod cells;
 mod numbers;
 mod profiles;
 mod subscribers;
 
+pub use cells::{MAX_DUTIES, MAX_POSITIONS, MAX_POSTS, forget_positions, import_cells, remove_cells, report_position};
 pub use numbers::{
     MAX_BARRED_RANGES, MAX_FUNCTION_LIST, assign, bar, expire, import_numbers, is_expired, remove, remove_all,
     set_function_list, unbar,
@@ -66,13 +68,17 @@ pub struct RowObjection {
 }
 
 /// What an import did.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Summary {
     pub added: usize,
     pub changed: usize,
     pub unchanged: usize,
     /// Registrations that lost their subscription, or went to another holder.
     pub registrations_removed: usize,
+    /// Rows that a table which replaces all others did not have.
+    pub removed: usize,
+    /// What is allowed, but may be a mistake.
+    pub warnings: Vec<String>,
 }
 
 /// The outer error is the store's; the inner one says why the change is not allowed.

@@ -1,8 +1,9 @@
-//! What the operator has decided about Follow Me.
+//! What the operator has decided about Follow Me and the routing of calls.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use crate::{access, lda};
 use crate::{
     BulkSyntax, CallType, Function, FunctionalNumber, Functions, Networks, Operation, Refusal, Registration, Source,
 };
@@ -18,6 +19,9 @@ pub struct Rules {
     pub max_groups: Option<usize>,
     /// How long a mobile's registration lasts unless it is renewed (SRS 15, 11.3.16).
     pub expiry: BTreeMap<CallType, Duration>,
+    pub places: lda::Policy,
+    /// `None` bars no call.
+    pub access: Option<access::Matrix>,
 }
 
 impl Rules {
@@ -29,6 +33,8 @@ impl Rules {
             engine_numbers_by_ussd: false,
             max_groups: None,
             expiry: BTreeMap::new(),
+            places: lda::Policy::default(),
+            access: None,
         }
     }
 

@@ -14,6 +14,9 @@ pub const BULK_KEYWORD: &str = "BULK";
 /// What stands between the fields of a bulk list and of its answer.
 pub const BULK_SEPARATOR: char = ' ';
 
+/// What stands before the cell in a question to another FFN. TS 103 418 6.1 names the tag, and no separator.
+pub const CELL_TAG: &str = "CGI:";
+
 /// The text that tells a mobile of its removal. `*88*` stays for an operator's removal too: one cab radio looks for it.
 pub fn notification_text(number: FunctionalNumber, supervisor: Option<Msisdn>) -> String {
     format!("##214*{number}*88*{}*#", supervisor.map(Msisdn::digits).unwrap_or_default())

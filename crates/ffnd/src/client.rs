@@ -7,6 +7,7 @@ mod history;
 mod lists;
 mod numbers;
 mod output;
+mod places;
 mod profiles;
 mod route;
 mod status;
@@ -30,6 +31,12 @@ pub(crate) enum Verb {
     Subscriber(Group<subscribers::Verb>),
     /// Show, set and remove subscriber profiles
     Profile(Group<profiles::Verb>),
+    /// Explain where a call or a short message would go from a cell, and why
+    Route(Aimed<places::Explain>),
+    /// List and remove rows of the cells table
+    Cell(Group<places::Cells>),
+    /// Show or report the area that a train is in
+    Position(Aimed<places::Locate>),
     /// Search the changes and refusals, or follow them live
     History(Aimed<history::Search>),
     /// Follow the signalling of one functional number, MSISDN or IMSI
@@ -75,6 +82,9 @@ impl Verb {
             Self::Train(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Number(Group { verb, target }) => verb.run(&target.connect()?),
             Self::Subscriber(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::Route(Aimed { arguments, target }) => arguments.run(&target.connect()?),
+            Self::Cell(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::Position(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::History(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Trace(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Notifications(Aimed { arguments, target }) => lists::notifications(&target.connect()?, arguments),

@@ -6,6 +6,7 @@ mod hlr;
 mod link;
 mod network;
 mod node;
+mod scp;
 mod source;
 mod value;
 
@@ -39,6 +40,8 @@ struct File {
     follow_me: follow_me::Section,
     #[serde(default)]
     hlr: hlr::Section,
+    #[serde(default)]
+    scp: scp::Section,
     #[serde(default)]
     store: StoreSection,
     #[serde(default)]
@@ -102,6 +105,8 @@ impl Config {
         let mut settings = ffn_node::Settings { max_rates: networks.max_rates, history_retention, ..defaults };
         file.follow_me.apply(&mut settings)?;
         file.hlr.apply(&mut settings)?;
+        file.scp.apply(&mut settings)?;
+        settings.time_zone = file.node.time_zone.map_or(settings.time_zone, |zone| zone.0);
         require(file.store.url.is_none(), "store.url", "this version stores only in a file: use path instead")?;
         let store = file.store.path.unwrap_or_else(|| "ffnd.db".into());
         require(store.file_name().is_some(), "store.path", "name a file, such as \"ffnd.db\"")?;
@@ -139,6 +144,7 @@ impl Config {
     pub(crate) fn check_replaces(&self, running: &Self) -> Result<(), Error> {
         let fixed = [
             ("node.point_code", self.signalling.point_code == running.signalling.point_code),
+            ("node.roles", self.signalling.subsystems == running.signalling.subsystems),
             ("node.max_dialogues", self.signalling.max_dialogues == running.signalling.max_dialogues),
             ("node.international_code", self.home_code() == running.home_code()),
             ("store.path", self.store == running.store),

@@ -2,6 +2,7 @@
 
 use std::pin::Pin;
 
+use ffn_eirene::scp::Finding;
 use ffn_eirene::{Location, Outcome};
 use ffn_map::call_handling::SendRoutingInfoRes;
 use ffn_map::dialogue::Open;
@@ -12,6 +13,7 @@ use ffn_stack::{Dialogue, Stack};
 use ffn_tcap::{InvokeId, InvokeProblem, Reject, write_invoke, write_result};
 
 use crate::Task;
+use crate::scp::Instruction;
 
 /// Who invokes an operation, and with which references.
 #[derive(Clone, Copy)]
@@ -28,7 +30,10 @@ pub(crate) struct Caller<'a> {
 pub(crate) enum Response {
     /// The outcome code is `None` in a relayed text that has none.
     Ussd(UssdString, Option<Outcome>),
+    /// The answer to another FFN's unstructuredSS-Request.
+    Finding(Finding),
     Routing(SendRoutingInfoRes),
+    Instruction(Instruction),
     /// An empty result.
     Acknowledged,
     /// Any other result, written already.
@@ -55,6 +60,11 @@ impl Response {
             Self::Ussd(string, _) => {
                 write_result(out, id, Operation::ProcessUnstructuredSsRequest, |out| UssdRes { string }.write(out));
             }
+            Self::Finding(finding) => match UssdString::from_text(&finding.to_string()) {
+                Ok(string) => write_result(out, id, Operation::UnstructuredSsRequest, |out| UssdRes { string }.write(out)),
+                Err(_) => Self::PASSING_FAULT.write(out, id, version),
+            },
+            Self::Instruction(instruction) => instruction.write(out, id),
             Self::Routing(result) => {
                 write_result(out, id, Operation::SendRoutingInfo, |out| result.write(out, version))
             }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use ffn_eirene::Msisdn;
 use ffn_eirene::fmf::{Order, SubscriptionChanged};
+use ffn_eirene::scp::{BadQuestion, Finding, Question};
 use ffn_map::ErrorCode;
 use ffn_map::ussd::UssdArg;
 
 use crate::Service;
-use crate::call::Reply;
-use crate::ussd::{Asked, Parsed, answer};
+use crate::call::{Caller, Reply, Response};
+use crate::ussd::{Asked, Parsed, answer, without_padding};
 
 impl Service {
     /// A request that another node's HLR has checked.
@@ -35,6 +36,21 @@ impl Service {
             Ok(order) => self.carry_out(asked, order),
             Err(refusal) => self.refuse(asked, refusal).into(),
         }
+    }
+
+    /// unstructuredSS-Request from another FFN (TS 103 418 6.1).
+    pub(crate) fn answer_ffn(self: &Rc<Self>, _: Caller<'_>, parameter: &[u8]) -> Result<Reply, ffn_map::Error> {
+        let (text, settings) = (UssdArg::decode(parameter)?.string.text(), self.settings.borrow());
+        let response = match text.map(|text| Question::parse(without_padding(&text), &settings.rules.networks)) {
+            _ if !settings.roles.ffn => Response::Error(ErrorCode::UnexpectedDataValue),
+            Err(unknown) => Response::Error(unknown.into()),
+            Ok(Err(BadQuestion::OtherService)) => Response::Error(ErrorCode::UnexpectedDataValue),
+            Ok(Err(BadQuestion::Malformed)) => Response::Finding(Finding::Unknown),
+            Ok(Ok(question)) => {
+                Response::Finding(settings.router(self.store.memory(), ffn_store::now(), &mut |_| {}).answer(question))
+            }
+        };
+        Ok(response.into())
     }
 
     /// Answers an interrogation at once, and anything else when it is on stable storage.

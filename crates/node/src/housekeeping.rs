@@ -14,7 +14,7 @@ const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
 /// Other changes get their turn after this many expiries.
 const EXPIRIES_AT_ONCE: usize = 1000;
 
-/// Expires registrations and deletes old history, until the node is gone. Each is at most a tenth of its limit late.
+/// Expires registrations and positions, and deletes old history, until the node is gone. Each is at most a tenth of its limit late.
 pub async fn run(store: Store, mut settings: watch::Receiver<Arc<Settings>>) {
     loop {
         let current = Arc::clone(&settings.borrow_and_update());
@@ -41,6 +41,14 @@ async fn tidy(store: &Store, settings: &Arc<Settings>) -> Result<(), StoreFault>
     for numbers in expired.chunks(EXPIRIES_AT_ONCE) {
         let (settings, numbers) = (Arc::clone(settings), numbers.to_vec());
         store.commit(Actor::Node, move |ledger| provision::expire(ledger, &settings.rules, &numbers)).await?;
+    }
+    let mut unseen = Vec::new();
+    store.memory().for_each_position(|position| {
+        unseen.extend((!settings.rules.places.is_fresh(&position, now)).then_some(position.train));
+    });
+    if !unseen.is_empty() {
+        let settings = Arc::clone(settings);
+        store.commit(Actor::Node, move |ledger| provision::forget_positions(ledger, &settings.rules, &unseen)).await?;
     }
     match settings.history_retention {
         Some(retention) => store.prune_history(now.before(retention)).await,

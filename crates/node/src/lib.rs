@@ -1,5 +1,6 @@
-//! The node's roles. They turn MAP dialogues into calls of `ffn-eirene`, and its answers back into MAP.
+//! The node's roles. They turn MAP and CAP dialogues into calls of `ffn-eirene`, and its answers back.
 
+mod admission;
 mod call;
 mod dispatch;
 mod ffn;
@@ -10,6 +11,7 @@ mod notifier;
 mod rate;
 mod routing;
 mod schedule;
+mod scp;
 mod settings;
 mod trace;
 mod ussd;
@@ -31,6 +33,7 @@ pub use trace::{Subject, Tracer};
 
 /// A stand-alone FFN behaves as an HLR (TS 29.002 6.1.2), so both roles have this subsystem number.
 pub const HLR_SSN: u8 = 6;
+pub const SCP_SSN: u8 = ffn_cap::SSN;
 const VLR_SSN: u8 = 7;
 const MSC_SSN: u8 = 8;
 

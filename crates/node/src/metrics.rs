@@ -8,6 +8,7 @@ use ffn_stack::Counter;
 use strum::{EnumCount, IntoEnumIterator};
 
 use crate::call::Response;
+use crate::scp::Instruction;
 
 /// The upper bounds of the latency buckets.
 pub const LATENCY_BOUNDS: [Duration; 14] = {
@@ -48,6 +49,12 @@ pub enum Task {
     /// An attempt to deliver a notification of this FFN.
     Notify,
     RelayNotification,
+    /// initialDP.
+    ControlCall,
+    /// initialDPSMS.
+    ControlSms,
+    /// A question from another FFN.
+    AnswerFfn,
     Authenticate,
     UpdateLocation,
     RestoreData,
@@ -87,6 +94,9 @@ pub struct Latency {
 struct Tally {
     ok: Counter,
     rejected: Counter,
+    connected: Counter,
+    continued: Counter,
+    released: Counter,
     /// Relayed answers with no outcome code, or with an error that MAP does not define.
     unknown: Counter,
     outcomes: [Counter; CODES],
@@ -99,6 +109,9 @@ impl Default for Tally {
         Self {
             ok: Counter::default(),
             rejected: Counter::default(),
+            connected: Counter::default(),
+            continued: Counter::default(),
+            released: Counter::default(),
             unknown: Counter::default(),
             outcomes: std::array::from_fn(|_| Counter::default()),
             errors: std::array::from_fn(|_| Counter::default()),
@@ -117,7 +130,11 @@ impl Metrics {
         let counter = match *response {
             Response::Routing(_) | Response::Acknowledged | Response::Result(..) => Some(&tally.ok),
             Response::Informing(ref answer, _) => return self.count(task, answer, took),
-            Response::Reject(_) => Some(&tally.rejected),
+            Response::Finding(finding) => tally.outcomes.get(usize::from(finding.code())),
+            Response::Instruction(Instruction::Connect(_) | Instruction::ConnectSms(_)) => Some(&tally.connected),
+            Response::Instruction(Instruction::Continue | Instruction::ContinueSms) => Some(&tally.continued),
+            Response::Instruction(Instruction::Release(_) | Instruction::ReleaseSms(_)) => Some(&tally.released),
+            Response::Instruction(Instruction::Error(_)) | Response::Reject(_) => Some(&tally.rejected),
             Response::Ussd(_, outcome) => outcome.and_then(|Outcome(code)| tally.outcomes.get(usize::from(code))),
             Response::Error(code) => usize::try_from(code.value()).ok().and_then(|code| tally.errors.get(code)),
         };
@@ -129,13 +146,13 @@ impl Metrics {
         tally.latency.total_nanoseconds.add(took.as_nanos() as u64);
     }
 
-    /// Each outcome that has occurred: `ok`, an outcome code, a MAP error's name, `reject` or `unknown`.
+    /// Each outcome that has occurred: `ok`, an outcome code, a MAP error's name, an instruction, `reject` or `unknown`.
     /// systemFailure is listed from the start, so that an alert sees its first increase.
     pub fn outcomes(&self) -> Vec<(Task, String, u64)> {
         let failure = ErrorCode::SystemFailure.to_string();
         let mut all = Vec::new();
         for (task, tally) in Task::iter().zip(&self.0) {
-            let plain = [("ok", &tally.ok), ("reject", &tally.rejected), ("unknown", &tally.unknown)];
+            let plain = [("ok", &tally.ok), ("reject", &tally.rejected), ("unknown", &tally.unknown), ("connect", &tally.connected), ("continue", &tally.continued), ("release", &tally.released)];
             let named = (plain.into_iter().map(|(name, counter)| (name.to_owned(), counter)))
                 .chain((0..).zip(&tally.outcomes).map(|(code, counter)| (Outcome(code).to_string(), counter)))
                 .chain((0..).zip(&tally.errors).map(|(code, counter)| (ErrorCode::from(code).to_string(), counter)));

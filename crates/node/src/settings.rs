@@ -7,12 +7,18 @@ use std::time::Duration;
 use ffn_auc::{Keys, Vault};
 use ffn_digits::Digits;
 use ffn_eirene::hlr::SealedKeys;
-use ffn_eirene::{Imsi, InternationalCode, Rules};
+use ffn_eirene::lda::WeekTime;
+use ffn_eirene::scp::Router;
+use ffn_eirene::{Imsi, InternationalCode, Moment, Rules};
+use ffn_store::Memory;
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Roles {
     pub hlr: bool,
     pub ffn: bool,
+    pub scp: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -24,6 +30,8 @@ pub struct Settings {
     pub dummy_imsi: Imsi,
     /// How long to wait for another node.
     pub answer_timeout: Duration,
+    /// The same while a switch waits for instructions.
+    pub inquiry_timeout: Duration,
     pub notify_retry: Duration,
     pub notify_attempts: u32,
     pub errand_retry: Duration,
@@ -34,6 +42,8 @@ pub struct Settings {
     pub max_rates: BTreeMap<InternationalCode, u32>,
     /// `None` keeps the history for ever.
     pub history_retention: Option<Duration>,
+    /// Of the times of day in tables.
+    pub time_zone: TimeZone,
 }
 
 impl Settings {
@@ -45,6 +55,7 @@ impl Settings {
             global_title,
             dummy_imsi,
             answer_timeout: Duration::from_secs(10),
+            inquiry_timeout: Duration::from_secs(4),
             notify_retry: Duration::from_secs(30),
             notify_attempts: 10,
             errand_retry: Duration::from_secs(30),
@@ -52,7 +63,22 @@ impl Settings {
             vault: Err("this node is no HLR, and stores no keys".into()),
             max_rates: BTreeMap::new(),
             history_retention: None,
+            time_zone: TimeZone::UTC,
         }
+    }
+
+    /// What decides calls and short messages at that moment. `why` hears its reasons.
+    pub fn router<'a>(
+        &'a self,
+        atlas: &'a Memory,
+        at: Moment,
+        why: &'a mut dyn FnMut(std::fmt::Arguments<'_>),
+    ) -> Router<'a> {
+        let local = self.time_zone.to_datetime(Timestamp::from_millisecond(at.0).unwrap_or_default());
+        let [day, hour, minute] =
+            [local.weekday().to_monday_zero_offset(), local.hour(), local.minute()].map(i8::unsigned_abs);
+        let time = WeekTime::new(day, hour, minute);
+        Router { rules: &self.rules, atlas, knows_holders: self.roles.ffn, now: at, time, why }
     }
 
     pub fn seal_keys(&self, owner: Imsi, keys: &Keys) -> Result<SealedKeys, String> {

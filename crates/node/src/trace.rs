@@ -21,6 +21,8 @@ use ffn_stack::{Direction, Frame};
 use ffn_store::Memory;
 use ffn_tcap::{Component, Header, Message, TransactionId};
 
+use crate::scp::parties_in;
+
 /// How many dialogues are followed at once, and how many messages are kept in case a later one makes them matter.
 const REMEMBERED: usize = 4096;
 
@@ -63,6 +65,7 @@ impl Subject {
                     RoutingInfo::Forwarding { to, .. } | RoutingInfo::RoamingNumber(to) => self.is(to.digits),
                 })
             }
+            Component::Invoke(invoke) if parties_in(invoke).any(|party| self.is(party)) => true,
             Component::Invoke(invoke) => match Operation::of(invoke.operation) {
                 Some(operation) if let Some(identity) = subscriber_in(operation, invoke.parameter) => self.is(identity),
                 _ => self.is_in_ussd(invoke.parameter),

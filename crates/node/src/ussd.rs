@@ -4,8 +4,11 @@ use std::fmt::Display;
 use std::rc::Rc;
 
 use ffn_eirene::{Action, Actor, Answer, BulkSyntax, Imsi, Location, Msisdn, Record, Refusal, Request};
-use ffn_map::ErrorCode;
-use ffn_map::ussd::{UssdArg, UssdString};
+use ffn_map::dialogue::Open;
+use ffn_map::ussd::{self, UssdArg, UssdString};
+use ffn_map::{AddressString, ErrorCode, Operation};
+use ffn_sccp::Address;
+use ffn_stack::{Failure, Stack};
 
 use crate::call::{Caller, Handling, Response};
 use crate::{HLR_SSN, Service, Task};
@@ -48,6 +51,32 @@ impl Service {
             self.follow_me_from_mobile(caller, asked, &argument, request)
         };
         Ok((task, reply))
+    }
+
+    pub(crate) fn ussd_request(&self, called: Address, reference: AddressString, operation: Operation) -> ffn_stack::Request {
+        let settings = self.settings.borrow();
+        let origination = Some(AddressString::international(settings.global_title));
+        ffn_stack::Request {
+            local_ssn: HLR_SSN,
+            called,
+            context: ussd::CONTEXT,
+            lowest_version: ussd::CONTEXT.version,
+            open: Open { destination: Some(reference), origination },
+            operation,
+            timeout: settings.answer_timeout,
+        }
+    }
+
+    pub(crate) async fn send_ussd(
+        &self,
+        stack: &Stack,
+        called: Address,
+        subscriber: AddressString,
+        operation: Operation,
+        argument: UssdArg,
+    ) -> Result<Vec<u8>, Failure> {
+        let request = self.ussd_request(called, subscriber, operation);
+        stack.request(request, |out, _| argument.write(out)).await.map(|answer| answer.parameter)
     }
 
     /// Answers with a refusal's outcome code.
@@ -100,6 +129,6 @@ pub(crate) fn answer(answer: &Answer, syntax: &BulkSyntax) -> Response {
 
 /// A radio that fills seven spare bits with zeros, not with CR, seems to have sent a final `@`.
 #[inline]
-fn without_padding(text: &str) -> &str {
+pub(crate) fn without_padding(text: &str) -> &str {
     text.strip_suffix('@').filter(|_| text.len().is_multiple_of(8)).unwrap_or(text)
 }

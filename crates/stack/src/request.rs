@@ -74,7 +74,7 @@ impl Stack {
 
 fn importance(operation: Operation) -> (Urgency, Purpose) {
     match operation {
-        Operation::ProvideRoamingNumber => (Urgency::Call, Purpose::NewDialogue),
+        Operation::ProvideRoamingNumber | Operation::UnstructuredSsRequest => (Urgency::Call, Purpose::NewDialogue),
         // Nobody is waiting for these, and their sender repeats them.
         Operation::UnstructuredSsNotify
         | Operation::CancelLocation

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use ffn_eirene::hlr::mobility::Subscription;
 use ffn_eirene::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName};
+use ffn_eirene::lda::{Position, Post, Roster};
+use ffn_eirene::scp::Atlas;
 use ffn_eirene::{
     Directory, FunctionCode, FunctionalNumber, Imsi, Location, Msisdn, Notification, NumberRange, Registration, Root,
     Subscriber,
@@ -92,6 +94,8 @@ pub struct Memory {
     pub(crate) profiles: Table<Arc<Profile>>,
     pub(crate) home_records: Table<HomeRecord>,
     pub(crate) errands: Table<Errand>,
+    pub(crate) rosters: Table<Roster>,
+    pub(crate) positions: Table<Position>,
     raised_notifications: Raised<Notification>,
     raised_errands: Raised<Errand>,
 }
@@ -111,6 +115,8 @@ impl Memory {
             profiles,
             home_records: Table::default(),
             errands: Table::default(),
+            rosters: Table::default(),
+            positions: Table::default(),
             raised_notifications: Raised::new(),
             raised_errands: Raised::new(),
         }
@@ -258,6 +264,16 @@ impl Memory {
         self.function_lists.for_each(|(root, codes)| visit(root, codes));
     }
 
+    /// In no order.
+    pub fn for_each_roster(&self, visit: impl FnMut(Roster)) {
+        self.rosters.for_each(visit);
+    }
+
+    /// In no order, and also those that are no longer fresh.
+    pub fn for_each_position(&self, visit: impl FnMut(Position)) {
+        self.positions.for_each(visit);
+    }
+
     pub fn registration_count(&self) -> usize {
         self.registrations.len()
     }
@@ -280,5 +296,23 @@ impl Directory for Memory {
     #[inline]
     fn is_barred(&self, number: FunctionalNumber) -> bool {
         self.barred.read().iter().any(|range| range.contains(number))
+    }
+}
+
+impl Atlas for Memory {
+    fn held_by(&self, holder: Msisdn) -> Vec<Registration> {
+        self.held_by(holder)
+    }
+
+    fn subscriber_with(&self, msisdn: Msisdn) -> Option<Subscriber> {
+        self.subscriber(self.owner(msisdn)?)
+    }
+
+    fn roster(&self, post: Post) -> Option<Roster> {
+        self.rosters.get(post)
+    }
+
+    fn position(&self, train: Root) -> Option<Position> {
+        self.positions.get(train)
     }
 }

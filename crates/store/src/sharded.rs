@@ -110,11 +110,13 @@ impl<R: Row> Table<R> {
 pub(crate) struct Staged<'a, R: Row> {
     table: &'a Table<R>,
     changes: HashMap<R::Key, Option<R>, RandomKeys>,
+    /// Kept from when it is first asked for.
+    count: Option<usize>,
 }
 
 impl<'a, R: Row> Staged<'a, R> {
     pub(crate) fn new(table: &'a Table<R>) -> Self {
-        Self { table, changes: HashMap::default() }
+        Self { table, changes: HashMap::default(), count: None }
     }
 
     pub(crate) fn get(&self, key: R::Key) -> Option<R> {
@@ -122,15 +124,18 @@ impl<'a, R: Row> Staged<'a, R> {
     }
 
     pub(crate) fn set(&mut self, key: R::Key, row: Option<R>) {
+        if let Some(count) = self.count {
+            self.count = Some((count + usize::from(row.is_some())).saturating_sub(self.get(key).is_some().into()));
+        }
         self.changes.insert(key, row);
     }
 
     pub(crate) fn insert(&mut self, row: R) {
-        self.changes.insert(row.key(), Some(row));
+        self.set(row.key(), Some(row));
     }
 
     pub(crate) fn remove(&mut self, key: R::Key) {
-        self.changes.insert(key, None);
+        self.set(key, None);
     }
 
     pub(crate) fn for_each(&self, mut visit: impl FnMut(R)) {
@@ -140,6 +145,17 @@ impl<'a, R: Row> Staged<'a, R> {
             }
         });
         self.changes.values().flatten().cloned().for_each(visit);
+    }
+
+    pub(crate) fn count(&mut self) -> usize {
+        *self.count.get_or_insert_with(|| {
+            let replaced = self.changes.keys().filter(|key| self.table.get(**key).is_some()).count();
+            self.table.len() - replaced + self.changes.values().flatten().count()
+        })
+    }
+
+    pub(crate) fn changes(&self) -> impl Iterator<Item = (R::Key, Option<&R>)> {
+        self.changes.iter().map(|(key, row)| (*key, row.as_ref()))
     }
 
     pub(crate) fn into_changes(self) -> impl Iterator<Item = (R::Key, Option<R>)> {
@@ -153,5 +169,23 @@ impl<'a, R: Row> Staged<'a, R> {
     pub(crate) fn publish(self) {
         let table = self.table;
         self.into_changes().for_each(|(key, row)| _ = table.set(key, row));
+    }
+}
+
+impl<R: Row> ffn_eirene::Rows<R::Key, R> for Staged<'_, R> {
+    fn get(&self, key: R::Key) -> Option<R> {
+        self.get(key)
+    }
+
+    fn set(&mut self, key: R::Key, row: Option<R>) {
+        self.set(key, row);
+    }
+
+    fn count(&mut self) -> usize {
+        self.count()
+    }
+
+    fn for_each(&self, visit: &mut dyn FnMut(R)) {
+        self.for_each(visit);
     }
 }

@@ -1,6 +1,7 @@
 //! How a row of memory is laid out in a database, whichever one it is.
 
 mod hlr;
+mod lda;
 
 use std::borrow::Cow;
 use std::fmt::Display;

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use ffn_eirene::hlr::ProfileName;
-use ffn_eirene::{Classes, Msisdn};
+use ffn_eirene::{FunctionalNumber, Msisdn, Networks};
 
 use crate::guard::{self, is_blank};
 
@@ -17,7 +17,17 @@ pub(crate) fn phone_number(text: &str) -> Result<Msisdn, String> {
     digits(text.strip_prefix('+').map_or(text, |rest| rest.trim_start_matches(is_blank)), str::parse)
 }
 
-pub(crate) fn classes(text: &str) -> Result<Classes, String> {
+pub(crate) fn home_number(text: &str, networks: &Networks) -> Result<FunctionalNumber, String> {
+    digits(text, |digits| {
+        networks.home_number(digits).map_err(|cause| {
+            let lost_zeros = ["0", "00"].iter().any(|zeros| networks.home_number(&format!("{zeros}{digits}")).is_ok());
+            if lost_zeros { format!("{cause}; {FORMAT_AS_TEXT}") } else { cause }
+        })
+    })
+}
+
+/// Anything that parses itself. What a spreadsheet has done to it says more than the parser can.
+pub(crate) fn parsed<T: std::str::FromStr<Err: Display>>(text: &str) -> Result<T, String> {
     let text = guard::remove_any(text);
     text.parse().map_err(|invalid| damage(text).unwrap_or_else(|| format!("{invalid}")))
 }

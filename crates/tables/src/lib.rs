@@ -2,6 +2,7 @@
 //!
 //! Reading and writing take seconds for a large table, so an async caller runs them on a blocking thread.
 
+mod cells;
 mod error;
 mod export;
 mod field;
@@ -17,6 +18,7 @@ use std::str::FromStr;
 
 use ffn_eirene::provision::RowObjection;
 
+pub use cells::{read_cells, write_cells};
 pub use error::{Problem, TableError};
 pub use export::{ExportError, Format, write_sheet};
 pub use numbers::{read_numbers, write_numbers};
@@ -28,16 +30,18 @@ pub enum Kind {
     Subscribers,
     Numbers,
     Profiles,
+    Cells,
 }
 
 impl Kind {
-    pub const ALL: [Self; 3] = [Self::Subscribers, Self::Numbers, Self::Profiles];
+    pub const ALL: [Self; 4] = [Self::Subscribers, Self::Numbers, Self::Profiles, Self::Cells];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Subscribers => "subscribers",
             Self::Numbers => "numbers",
             Self::Profiles => "profiles",
+            Self::Cells => "cells",
         }
     }
 }

@@ -2,9 +2,8 @@
 
 use ffn_eirene::{FunctionalNumber, Msisdn, Networks};
 
-use crate::field::{self, FORMAT_AS_TEXT};
 use crate::sheet::{self, Column, Schema};
-use crate::{ExportError, Format, Kind, Table, TableError, export};
+use crate::{ExportError, Format, Kind, Table, TableError, export, field};
 
 const NUMBER: Column = Column::required(0, "functional_number");
 const MSISDN: Column = Column::required(1, "msisdn");
@@ -13,15 +12,8 @@ const SCHEMA: Schema = Schema { kind: Kind::Numbers, columns: &[NUMBER, MSISDN] 
 
 pub fn read_numbers(file: &[u8], networks: &Networks) -> Result<Table<(FunctionalNumber, Msisdn)>, TableError> {
     sheet::read(file, &SCHEMA, &mut |fields| {
-        let number = fields.get(NUMBER, |text| field::digits(text, |digits| home_number(digits, networks)));
+        let number = fields.get(NUMBER, |text| field::home_number(text, networks));
         number.zip(fields.get(MSISDN, field::phone_number))
-    })
-}
-
-fn home_number(digits: &str, networks: &Networks) -> Result<FunctionalNumber, String> {
-    networks.home_number(digits).map_err(|cause| {
-        let lost_zeros = ["0", "00"].iter().any(|zeros| networks.home_number(&format!("{zeros}{digits}")).is_ok());
-        if lost_zeros { format!("{cause}; {FORMAT_AS_TEXT}") } else { cause }
     })
 }
 

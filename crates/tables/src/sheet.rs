@@ -7,7 +7,7 @@ mod row;
 mod xlsx;
 
 use self::header::Header;
-use self::row::{Cell, Row, Rows};
+use self::row::{Cell, Row, Rows, Spoilt};
 use crate::error::quote;
 use crate::limits::{MAX_FILE_BYTES, MAX_ROWS, MIB};
 use crate::{Kind, Problem, Table, TableError};
@@ -25,15 +25,21 @@ pub(crate) struct Column {
     index: usize,
     pub(crate) name: &'static str,
     required: bool,
+    takes_times: bool,
 }
 
 impl Column {
     pub(crate) const fn required(index: usize, name: &'static str) -> Self {
-        Self { index, name, required: true }
+        Self { index, name, required: true, takes_times: false }
     }
 
     pub(crate) const fn optional(index: usize, name: &'static str) -> Self {
-        Self { index, name, required: false }
+        Self { index, name, required: false, takes_times: false }
+    }
+
+    /// A workbook's dates and times are values here, and no damage.
+    pub(crate) const fn of_times(self) -> Self {
+        Self { takes_times: true, ..self }
     }
 }
 
@@ -99,7 +105,8 @@ impl<'a> Fields<'a> {
     /// `None` if the cell is empty or wrong.
     pub(crate) fn get<T>(&mut self, column: Column, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
         match self.cell(column) {
-            Some(Cell::Text(text)) => match parse(text) {
+            Some(Cell::Time(_)) if !column.takes_times => self.refuse(column, || Spoilt::Date.to_string()),
+            Some(Cell::Text(text) | Cell::Time(text)) => match parse(text) {
                 Ok(value) => return Some(value),
                 Err(cause) => self.refuse(column, || format!("{}: {cause}", quote(text))),
             },

@@ -36,8 +36,8 @@ pub fn read_subscribers(file: &[u8], seal: Seal<'_>) -> Result<Table<SubscriberE
 fn entry(fields: &mut Fields<'_>, seal: Seal<'_>) -> Option<SubscriberEntry> {
     let imsi = fields.get(IMSI, |text| field::digits(text, read_imsi));
     let msisdn = fields.get(MSISDN, field::phone_number);
-    let classes = fields.get(CLASSES, field::classes).unwrap_or_default();
-    let supervisor_classes = fields.get(SUPERVISOR_CLASSES, field::classes).unwrap_or_default();
+    let classes = fields.get(CLASSES, field::parsed).unwrap_or_default();
+    let supervisor_classes = fields.get(SUPERVISOR_CLASSES, field::parsed).unwrap_or_default();
     let name = fields.get(NAME, |text| read_name(guard::remove(text))).unwrap_or_default();
     let fax_msisdn = fields.get(FAX_MSISDN, field::phone_number);
     let data_msisdn = fields.get(DATA_MSISDN, field::phone_number);

@@ -57,6 +57,8 @@ pub fn networks() -> Networks {
         prefixes: vec![digits(prefix)],
         point_codes: vec![point_code],
         ffn: Some(digits(ffn)),
+        smsc: None,
+        plmn: None,
         lengths: Lengths::default(),
     };
     Networks::new(network("049", "491835", 102, NODE_TITLE), vec![network("033", "33669", 201, FOREIGN_TITLE)])

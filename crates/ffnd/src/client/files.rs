@@ -23,13 +23,16 @@ const FILE_TIME: Option<Duration> = Some(Duration::from_secs(3600));
 
 #[derive(Args)]
 pub(crate) struct Import {
-    /// subscribers, numbers or profiles
+    /// subscribers, numbers, profiles or cells
     kind: Kind,
     /// A CSV or xlsx file, or - for standard input
     file: PathBuf,
     /// Check the table and count what it would do, but change nothing
     #[arg(long)]
     dry_run: bool,
+    /// For cells: remove the rows that the file does not have
+    #[arg(long)]
+    replace: bool,
 }
 
 impl Import {
@@ -43,7 +46,8 @@ impl Import {
             .0
             .wrap_read(table.as_slice())
             .chain(AtEnd(|| progress.wait("The node checks and stores the rows")));
-        let route = Route::new("import").segment(self.kind).with("dry_run", self.dry_run).within(FILE_TIME);
+        let route = Route::new("import").segment(self.kind).with("dry_run", self.dry_run);
+        let route = route.with("replace", self.replace).within(FILE_TIME);
         let imported = node.ask(Method::POST, &route, SendBody::from_reader(&mut upload));
         progress.0.finish_and_clear();
         node.show(&imported.with_context(|| format!("{name} was not imported"))?, report)
@@ -63,15 +67,14 @@ impl Import {
 fn report(imported: &Imported) -> anyhow::Result<()> {
     let Imported { kind, added, changed, unchanged, registrations_removed: removed, .. } = imported;
     imported.warnings.iter().try_for_each(|warning| writeln!(io::stderr(), "warning: {}", printable(warning)))?;
-    say(format_args!(
-        "{kind}: {added} added, {changed} changed, {unchanged} unchanged, {removed} registrations removed"
-    ))?;
+    let removed = if kind == Kind::Cells.name() { format!("{} removed", imported.removed) } else { format!("{removed} registrations removed") };
+    say(format_args!("{kind}: {added} added, {changed} changed, {unchanged} unchanged, {removed}"))?;
     if imported.dry_run { say("This was a dry run: nothing was changed.") } else { Ok(()) }
 }
 
 #[derive(Args)]
 pub(crate) struct Export {
-    #[arg(value_parser = ["subscribers", "numbers", "profiles", "history"])]
+    #[arg(value_parser = ["subscribers", "numbers", "profiles", "cells", "history"])]
     kind: String,
     /// Where to write, or - for standard output
     #[arg(default_value = STANDARD_STREAM)]

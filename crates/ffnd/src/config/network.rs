@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ffn_digits::Digits;
-use ffn_eirene::{CallType, Imsi, InternationalCode, Lengths, Network, Networks};
+use ffn_eirene::{CallType, Imsi, InternationalCode, Lengths, Network, Networks, lda};
 use ffn_node::Roles;
 use serde::Deserialize;
 
@@ -27,8 +27,7 @@ pub(super) struct Section {
     #[serde(default)]
     point_codes: List<PointCode>,
     ffn: Option<Number>,
-    #[serde(rename = "smsc")]
-    _smsc: Option<Number>,
+    smsc: Option<Number>,
     max_rate: Option<OrOff<Rate>>,
     #[serde(default)]
     lengths: LengthsSection,
@@ -89,14 +88,18 @@ impl Section {
         let point_codes: Vec<u32> = self.point_codes.0.iter().map(|code| code.0.into()).collect();
         let check = |holds, field, mend: &dyn std::fmt::Display| require(holds, format_args!("{key}.{field}"), mend);
         check(!prefixes.is_empty(), "prefixes", &"name how its global titles and phone numbers start")?;
+        let number = |digits: Digits| digits.to_decimal().and_then(|value| u16::try_from(value).ok());
+        let plmn = self.plmn.as_ref().and_then(|it| Some(lda::Plmn(number(it.0.take(3))?, number(it.0.skip(3))?)));
         for other in earlier {
             check(other.code != code, "international_code", &"another network has this code: join the two")?;
             let mend = format_args!("network {} has the same: it can belong to only one", other.code);
             check(!prefixes.iter().any(|prefix| other.prefixes.contains(prefix)), "prefixes", &mend)?;
             check(!point_codes.iter().any(|code| other.point_codes.contains(code)), "point_codes", &mend)?;
+            check(plmn.is_none() || other.plmn != plmn, "plmn", &mend)?;
         }
         let ffn = self.ffn.as_ref().map(|ffn| ffn.0);
-        Ok(Network { code, prefixes, point_codes, ffn, lengths: self.lengths.build(key)? })
+        let smsc = self.smsc.as_ref().map(|smsc| smsc.0);
+        Ok(Network { code, prefixes, point_codes, ffn, smsc, plmn, lengths: self.lengths.build(key)? })
     }
 }
 

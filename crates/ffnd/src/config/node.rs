@@ -1,17 +1,18 @@
 //! `[node]`
 
-use ffn_node::{HLR_SSN, Roles};
+use ffn_node::{HLR_SSN, Roles, SCP_SSN};
 use ffn_sccp::TitleFormat;
 use serde::Deserialize;
 
 use super::source::{Fault, require};
-use super::value::{Choice, Code, ImsiValue, List, NetworkIndicator, Number, PointCode};
+use super::value::{Choice, Code, ImsiValue, List, NetworkIndicator, Number, PointCode, Zone};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display, strum::EnumString, strum::VariantNames)]
 #[strum(serialize_all = "snake_case")]
 enum Role {
     Hlr,
     Ffn,
+    Scp,
 }
 
 #[derive(Deserialize)]
@@ -28,18 +29,20 @@ pub(super) struct Section {
     nature_of_address: Option<u8>,
     max_dialogues: Option<u32>,
     pub(super) dummy_imsi: Option<ImsiValue>,
+    pub(super) time_zone: Option<Zone>,
 }
 
 impl Section {
     pub(super) fn roles(&self) -> Result<Roles, Fault> {
-        require(!self.roles.0.is_empty(), "node.roles", "name \"hlr\", \"ffn\" or both")?;
+        require(!self.roles.0.is_empty(), "node.roles", "name one or more of \"hlr\", \"ffn\" and \"scp\"")?;
         let has = |role| self.roles.0.iter().any(|given| given.0 == role);
-        Ok(Roles { hlr: has(Role::Hlr), ffn: has(Role::Ffn) })
+        Ok(Roles { hlr: has(Role::Hlr), ffn: has(Role::Ffn), scp: has(Role::Scp) })
     }
 
     /// Without links and routes.
     pub(super) fn signalling(&self) -> Result<ffn_stack::Config, Fault> {
-        let defaults = ffn_stack::Config::new(self.point_code.0, self.global_title.0, vec![HLR_SSN]);
+        let subsystems = [HLR_SSN].into_iter().chain(self.roles()?.scp.then_some(SCP_SSN)).collect();
+        let defaults = ffn_stack::Config::new(self.point_code.0, self.global_title.0, subsystems);
         let max_dialogues = self.max_dialogues.unwrap_or(defaults.max_dialogues);
         require((16..=1_000_000).contains(&max_dialogues), "node.max_dialogues", "write a number from 16 to 1000000")?;
         Ok(ffn_stack::Config {

@@ -99,6 +99,15 @@ value! {
 value! { Socket(SocketAddr), "an IP address and a port, such as \"192.0.2.1:2905\" or \"[2001:db8::1]:2905\"", parsed }
 value! { Ip(IpAddr), "an IP address, such as \"192.0.2.1\"", parsed }
 value! { Transport(ffn_transport::Kind), "one of \"sctp\", \"sctp-udp\", \"tcp\"", parsed }
+value! {
+    Zone(jiff::tz::TimeZone), "the name of a time zone, such as \"Europe/Berlin\"",
+    |text| jiff::tz::TimeZone::get(text).ok().filter(|zone| !zone.is_unknown())
+}
+value! { Short(ffn_eirene::lda::ShortCode), integers: true, "four digits that start with 1, such as \"1200\"", parsed }
+value! {
+    Phone(ffn_eirene::Msisdn), "an E.164 number in quotes, starting with its country code",
+    |text| parsed(text.strip_prefix('+').unwrap_or(text))
+}
 value! { ClassSet(Classes), "letters from A to D, such as \"AC\"", parsed }
 value! {
     Length(RangeInclusive<usize>), integers: true, "a number of digits such as 5, or a range such as \"4-9\"",

@@ -7,10 +7,8 @@ use ffn_eirene::fmm::{self, Relay, Route};
 use ffn_eirene::{
     Action, Actor, Answer, Imsi, Location, Msisdn, Operation, Outcome, ParseError, Record, Request, Subscriber,
 };
-use ffn_map::dialogue::Open;
-use ffn_map::ussd::{self, UssdArg, UssdRes, UssdString};
+use ffn_map::ussd::{UssdArg, UssdRes, UssdString};
 use ffn_map::{AddressString, ErrorCode, Plan};
-use ffn_sccp::Address;
 use ffn_stack::{Failure, Stack};
 use ffn_store::Resident;
 
@@ -194,29 +192,5 @@ impl Service {
         let operation = ffn_map::Operation::UnstructuredSsNotify;
         self.send_ussd(stack, vlr, AddressString::imsi(imsi.digits()), operation, argument).await?;
         Ok(())
-    }
-
-    pub(crate) async fn send_ussd(
-        &self,
-        stack: &Stack,
-        called: Address,
-        subscriber: AddressString,
-        operation: ffn_map::Operation,
-        argument: UssdArg,
-    ) -> Result<Vec<u8>, Failure> {
-        let settings = self.settings();
-        let request = ffn_stack::Request {
-            local_ssn: HLR_SSN,
-            called,
-            context: ussd::CONTEXT,
-            lowest_version: ussd::CONTEXT.version,
-            open: Open {
-                destination: Some(subscriber),
-                origination: Some(AddressString::international(settings.global_title)),
-            },
-            operation,
-            timeout: settings.answer_timeout,
-        };
-        stack.request(request, |out, _| argument.write(out)).await.map(|answer| answer.parameter)
     }
 }

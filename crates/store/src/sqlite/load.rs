@@ -77,6 +77,14 @@ pub(super) fn load(connection: &Connection) -> Result<(Memory, Sequences)> {
         memory.set_errand(errand.key, Some(errand));
         Ok(())
     })?;
+    each_stored(connection, |roster| {
+        memory.rosters.insert(roster);
+        Ok(())
+    })?;
+    each_stored(connection, |position| {
+        memory.positions.insert(position);
+        Ok(())
+    })?;
     let sequences = connection.query_row(
         "SELECT 1 + max(ifnull((SELECT max(sequence) FROM registrations), 0),
                         ifnull((SELECT max(sequence) FROM notifications), 0),

@@ -2,7 +2,7 @@
 
 use rusqlite::Connection;
 
-const STEPS: [&str; 2] = [include_str!("schema/1.sql"), include_str!("schema/2.sql")];
+const STEPS: [&str; 3] = [include_str!("schema/1.sql"), include_str!("schema/2.sql"), include_str!("schema/3.sql")];
 pub const SCHEMA_VERSION: u32 = STEPS.len() as u32;
 /// "FFND".
 const APPLICATION_ID: u32 = 0x4646_4E44;

@@ -6,9 +6,10 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use ffn_eirene::hlr::{Errand, HomeRecord, Profile};
+use ffn_eirene::lda::{Position, Post, Roster};
 use ffn_eirene::{
     Actor, Claim, FunctionCode, FunctionalNumber, Imsi, Ledger, Location, Moment, Msisdn, Notification, NumberRange,
-    Record, Registration, Release, Root, Source, StoreFault, Subscriber,
+    Record, Registration, Release, Root, Rows, Source, StoreFault, Subscriber,
 };
 use rusqlite::{Connection, params};
 
@@ -42,6 +43,8 @@ pub(crate) struct Transaction<'a> {
     home_records: Staged<'a, HomeRecord>,
     errands: Staged<'a, Errand>,
     errand_count: Option<usize>,
+    rosters: Staged<'a, Roster>,
+    positions: Staged<'a, Position>,
     /// The segment of the latest record.
     segment: Option<i64>,
     entries: VecDeque<Entry>,
@@ -74,6 +77,8 @@ impl<'a> Transaction<'a> {
             home_records: Staged::new(&memory.home_records),
             errands: Staged::new(&memory.errands),
             errand_count: None,
+            rosters: Staged::new(&memory.rosters),
+            positions: Staged::new(&memory.positions),
             segment: None,
             entries: VecDeque::new(),
             wanted_entries,
@@ -90,11 +95,13 @@ impl<'a> Transaction<'a> {
     }
 
     pub(crate) fn has_written(&self) -> bool {
-        self.session.is_open()
+        self.session.is_open() || self.positions.changes().next().is_some()
     }
 
     /// Puts the changes on stable storage, and only then into memory.
     pub(crate) fn commit(self) -> Result<VecDeque<Entry>> {
+        self.rosters.changes().try_for_each(|(key, row)| self.session.set(key, row))?;
+        self.positions.changes().try_for_each(|(key, row)| self.session.set(key, row))?;
         if !self.session.is_open() {
             return Ok(self.entries);
         }
@@ -102,6 +109,8 @@ impl<'a> Transaction<'a> {
         *self.committed_sequences = self.sequences;
         // After a large import, the index in memory grows into the room that this leaves.
         drop(self.claimed);
+        self.rosters.publish();
+        self.positions.publish();
         self.profiles.publish();
         self.home_records.publish();
         self.owners.publish();
@@ -336,6 +345,14 @@ impl Ledger for Transaction<'_> {
         };
         self.session.write(sql, [Text(range.first()), Text(range.last())])?;
         Ok(true)
+    }
+
+    fn rosters(&mut self) -> &mut dyn Rows<Post, Roster> {
+        &mut self.rosters
+    }
+
+    fn positions(&mut self) -> &mut dyn Rows<Root, Position> {
+        &mut self.positions
     }
 
     fn function_list(&mut self, root: Root) -> Result<Option<Vec<FunctionCode>>> {

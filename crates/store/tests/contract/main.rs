@@ -59,6 +59,8 @@ impl Railway {
             prefixes: vec!["491835".parse().unwrap()],
             point_codes: vec![],
             ffn: None,
+            smsc: None,
+            plmn: None,
             lengths: Lengths::default(),
         };
         let folder = tempfile::tempdir().unwrap();

@@ -42,6 +42,15 @@ pub(super) enum Spoilt {
 pub(super) enum Cell<'a> {
     /// Trimmed, and not empty.
     Text(&'a str),
+    /// A workbook's date or time of day, in ISO 8601. In most columns it is damage.
+    Time(&'a str),
+    Spoilt(Spoilt),
+}
+
+#[derive(Clone)]
+enum Content {
+    Text(Range<usize>),
+    Time(Range<usize>),
     Spoilt(Spoilt),
 }
 
@@ -51,7 +60,7 @@ pub(super) struct Row {
     pub(super) fault: Option<Fault>,
     text: String,
     /// Ends with the last cell that holds something.
-    cells: Vec<Option<Result<Range<usize>, Spoilt>>>,
+    cells: Vec<Option<Content>>,
 }
 
 impl Row {
@@ -72,14 +81,24 @@ impl Row {
         if text.len() > MAX_CELL_BYTES {
             self.fault = Some(Fault::LongCell);
         } else if !matches!(text, "" | "=\"\"") && self.reach(position) {
-            self.cells.push(Some(Ok(self.text.len()..self.text.len() + text.len())));
-            self.text.push_str(text);
+            self.push(Content::Text, text);
         }
+    }
+
+    pub(super) fn set_time(&mut self, position: usize, iso: &str) {
+        if self.reach(position) {
+            self.push(Content::Time, iso);
+        }
+    }
+
+    fn push(&mut self, kind: fn(Range<usize>) -> Content, text: &str) {
+        self.cells.push(Some(kind(self.text.len()..self.text.len() + text.len())));
+        self.text.push_str(text);
     }
 
     pub(super) fn set_spoilt(&mut self, position: usize, how: Spoilt) {
         if self.reach(position) {
-            self.cells.push(Some(Err(how)));
+            self.cells.push(Some(Content::Spoilt(how)));
         }
     }
 
@@ -94,8 +113,9 @@ impl Row {
 
     pub(super) fn cell(&self, position: usize) -> Option<Cell<'_>> {
         match self.cells.get(position)?.as_ref()? {
-            Ok(range) => self.text.get(range.clone()).map(Cell::Text),
-            Err(how) => Some(Cell::Spoilt(*how)),
+            Content::Text(range) => self.text.get(range.clone()).map(Cell::Text),
+            Content::Time(range) => self.text.get(range.clone()).map(Cell::Time),
+            Content::Spoilt(how) => Some(Cell::Spoilt(*how)),
         }
     }
 
@@ -107,7 +127,7 @@ impl Row {
     pub(super) fn texts(&self) -> impl Iterator<Item = (usize, &str)> {
         self.filled().filter_map(|position| match self.cell(position)? {
             Cell::Text(text) => Some((position, text)),
-            Cell::Spoilt(_) => None,
+            Cell::Time(_) | Cell::Spoilt(_) => None,
         })
     }
 }

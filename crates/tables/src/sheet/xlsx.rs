@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::io::{self, Cursor, Read};
 use std::panic::{self, AssertUnwindSafe};
 
-use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxCellFormulaMetadataRecord, XlsxCellReader};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx, XlsxCellFormulaMetadataRecord, XlsxCellReader};
 use zip::ZipArchive;
 
 use super::header::{self, Header, Miss, Search};
@@ -12,12 +12,16 @@ use super::row::{Row, Rows, Spoilt};
 use super::{Parse, SAVE_AS, Schema, read_body};
 use crate::error::quote;
 use crate::limits::{
-    MAX_XLSX_PARTS, MAX_XLSX_SHEETS, MAX_XLSX_STYLE_BYTES, MAX_XLSX_TEXT_BYTES, MAX_XLSX_UNPACKED_BYTES, MIB,
+    MAX_CELL_BYTES, MAX_XLSX_PARTS, MAX_XLSX_SHEETS, MAX_XLSX_STYLE_BYTES, MAX_XLSX_TEXT_BYTES, MAX_XLSX_UNPACKED_BYTES, MIB,
 };
 use crate::{Problem, Table, TableError};
 
 /// A spreadsheet keeps 15 digits of a number.
 const FIRST_INEXACT: f64 = 1e15;
+
+/// Days from a workbook's epoch to the year 9999.
+const LAST_DAY: f64 = 2_950_000.0;
+const SECONDS_A_DAY: f64 = 86_400.0;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -123,6 +127,21 @@ fn check_merged(merged: &[calamine::Dimensions], header: &Header) -> Result<(), 
     })
 }
 
+/// To the nearest second. Up to 24:00 it is a time of day.
+fn iso(time: ExcelDateTime) -> String {
+    let seconds = (time.as_f64() * SECONDS_A_DAY).round() as u64;
+    let clock = |seconds: u64| format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+    if seconds <= 86_400 {
+        return clock(seconds);
+    }
+    let (year, month, day, hour, ..) = time.to_ymd_hms_milli();
+    match seconds % 86_400 {
+        // Rounded up into a day that the workbook's calendar has not reached.
+        0 if hour == 23 => format!("{year:04}-{month:02}-{day:02} 24:00:00"),
+        rest => format!("{year:04}-{month:02}-{day:02} {}", clock(rest)),
+    }
+}
+
 struct Cells<'a, 'f> {
     reader: XlsxCellReader<'a, Cursor<&'f [u8]>>,
     /// The cell that has been read but not used; `None` at the end of the sheet.
@@ -149,6 +168,8 @@ impl<'a, 'f> Cells<'a, 'f> {
             DataRef::Float(value) if value.abs() >= FIRST_INEXACT => row.set_spoilt(position, Spoilt::Rounded),
             DataRef::Float(value) => write!(self.number, "{value}")?,
             DataRef::Int(value) => write!(self.number, "{value}")?,
+            DataRef::DateTime(time) if (0.0..LAST_DAY).contains(&time.as_f64()) => row.set_time(position, &iso(time)),
+            DataRef::DateTimeIso(text) if text.len() <= MAX_CELL_BYTES => row.set_time(position, &text),
             DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
                 row.set_spoilt(position, Spoilt::Date);
             }

@@ -3,7 +3,7 @@
 use ffn_auc::Vault;
 use ffn_eirene::hlr::SealedKeys;
 use ffn_eirene::provision::SubscriberEntry;
-use ffn_eirene::{Lengths, Network, Networks, Subscriber};
+use ffn_eirene::{Network, Networks, Subscriber};
 use ffn_tables::{Table, TableError};
 
 pub(crate) const KEY: &str = "00112233445566778899aabbccddeeff";
@@ -19,7 +19,7 @@ pub(crate) fn read_subscribers(file: &[u8]) -> Result<Table<SubscriberEntry>, Ta
 pub(crate) fn networks() -> Networks {
     let code = "049".parse().unwrap();
     Networks::new(
-        Network { code, prefixes: vec![], point_codes: vec![], ffn: None, lengths: Lengths::default() },
+        Network::new(code, vec![]),
         vec![],
     )
 }
