@@ -101,11 +101,12 @@ def test_an_sgsn_gets_no_vectors(vlr, mobile):
     assert answer.outcome() == [Error("unexpectedDataValue")]
 
 
-def test_a_lost_key_file_is_a_system_failure(node, vlr, mobile):
+def test_another_key_file_is_a_system_failure(node, vlr, mobile):
     mobile.provision(**KEYS)
     key_file = node.folder / "ffnd.key"
     hidden = key_file.rename(node.folder / "hidden.key")
     try:
+        key_file.write_text("ab" * 32)
         node.reload()
         assert request(vlr, mobile.imsi).outcome() == [Error("systemFailure")]
     finally:

@@ -169,7 +169,7 @@ def test_a_profile_that_grows_is_inserted_with_the_imsi_in_each_part(vlr, mobile
 def test_what_a_profile_loses_is_deleted_first(vlr, mobile, version):
     mobile.set_profile(**FULL_PROFILE)
     attach_with_camel(vlr, mobile)
-    mobile.set_profile("TS11")
+    mobile.set_profile(**dict.fromkeys(FULL_PROFILE, "") | {"services": "TS11"})
     deletion, *inserted = take_update(vlr)
     bearer, teleservice = ("ext-BearerService", "ext-Teleservice") if version == 3 else ("bearerService", "teleservice")
     withdrawn = {

@@ -88,7 +88,11 @@ impl From<Inquiry> for Routed {
 /// Explain where a call or a short message would go
 #[utoipa::path(get, path = "/api/v1/route", tag = "places", params(Case),
     responses((status = 200, description = "What a switch would be told", body = Routed)))]
-pub(crate) async fn route(State(api): State<Api>, _: Caller, Query(case): Query<Case>) -> Result<Json<Routed>, Problem> {
+pub(crate) async fn route(
+    State(api): State<Api>,
+    _: Caller,
+    Query(case): Query<Case>,
+) -> Result<Json<Routed>, Problem> {
     let (settings, now) = (api.settings(), ffn_store::now());
     let at = case.at.as_deref().map_or(Ok(now), |text| api.local_moment("at", text))?;
     // In a query, a `+` arrives as a space.

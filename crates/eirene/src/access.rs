@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use crate::{CallType, FunctionalNumber, Root};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::Display, strum::EnumString, strum::VariantNames)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::Display, strum::EnumString, strum::VariantNames,
+)]
 #[strum(serialize_all = "snake_case")]
 pub enum Party {
     PrimaryController,
@@ -69,7 +71,9 @@ impl Matrix {
         }
         matrix.set(LeadDriver, LeadDriver, open);
         for controller in [Party::PrimaryController, Party::SecondaryController, Party::PowerController] {
-            ON_TRAIN.into_iter().for_each(|to| matrix.set(controller, to, if to == LeadDriver { Always } else { open }));
+            ON_TRAIN
+                .into_iter()
+                .for_each(|to| matrix.set(controller, to, if to == LeadDriver { Always } else { open }));
             matrix.set(LeadDriver, controller, Always);
             matrix.set(OtherDriver, controller, Always);
             matrix.set(ChiefConductor, controller, open);
@@ -119,7 +123,8 @@ mod tests {
         let table = ["---YOOO", "---YOOO", "---YOOO", "YYYOTTT", "YYYTTTT", "OOOTTTT"];
         let (open, closed) = (Matrix::new(Permission::Always), Matrix::new(Permission::Never));
         for (caller, row) in callers.into_iter().zip(table) {
-            for (index, (code, entry)) in ["01", "02", "03", "01", "02", "10", "08"].iter().zip(row.chars()).enumerate() {
+            for (index, (code, entry)) in ["01", "02", "03", "01", "02", "10", "08"].iter().zip(row.chars()).enumerate()
+            {
                 let [near, far] = if index < 3 { ["049722222"; 2] } else { ["049212345", "049299999"] };
                 let found = [(&closed, near), (&closed, far), (&open, far)]
                     .map(|(matrix, root)| allows(matrix, caller, &format!("{root}{code}")));

@@ -6,7 +6,6 @@ use crate::lda::Plmn;
 use crate::{FunctionalNumber, InternationalCode, Invalid, Lengths, Location};
 
 /// Leads from one network to an international functional number (SRS 15, 9.10).
-pub(crate) const BREAKOUT: u64 = 900;
 #[inline]
 pub(crate) fn breakout() -> Digits {
     Digits::from_decimal(900, 3).unwrap_or_default()

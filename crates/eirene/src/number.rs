@@ -134,8 +134,7 @@ impl FunctionalNumber {
 
     /// As it is dialled from any network: 900 first.
     pub fn after_breakout(self) -> Digits {
-        let breakout = Digits::from_decimal(crate::network::BREAKOUT, 3);
-        breakout.and_then(|breakout| breakout.join(self.digits())).unwrap_or_default()
+        crate::network::breakout().join(self.digits()).unwrap_or_default()
     }
 
     /// The train, engine, coach or location number.

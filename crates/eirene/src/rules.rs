@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::{access, lda};
 use crate::{
     BulkSyntax, CallType, Function, FunctionalNumber, Functions, Networks, Operation, Refusal, Registration, Source,
 };
+use crate::{access, lda};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Rules {

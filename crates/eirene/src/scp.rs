@@ -131,8 +131,8 @@ impl<'a> Router<'a> {
     /// A number without an international code is one of the network that the caller is in (TS 103 418 5.3).
     fn read(&self, attempt: &Attempt<'_>) -> Dialled {
         let (digits, visited) = (attempt.dialled, self.visited(attempt));
-        if let Some(code) = ShortCode::new(digits.strip_prefix(visited.code.digits()).unwrap_or(digits))
-            .or(ShortCode::new(digits))
+        if let Some(code) =
+            ShortCode::new(digits.strip_prefix(visited.code.digits()).unwrap_or(digits)).or(ShortCode::new(digits))
         {
             return Dialled::Code(code);
         }

@@ -61,7 +61,9 @@ impl Response {
                 write_result(out, id, Operation::ProcessUnstructuredSsRequest, |out| UssdRes { string }.write(out));
             }
             Self::Finding(finding) => match UssdString::from_text(&finding.to_string()) {
-                Ok(string) => write_result(out, id, Operation::UnstructuredSsRequest, |out| UssdRes { string }.write(out)),
+                Ok(string) => {
+                    write_result(out, id, Operation::UnstructuredSsRequest, |out| UssdRes { string }.write(out))
+                }
                 Err(_) => Self::PASSING_FAULT.write(out, id, version),
             },
             Self::Instruction(instruction) => instruction.write(out, id),

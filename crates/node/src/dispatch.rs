@@ -155,4 +155,3 @@ impl Service {
         dialogue.end(&components);
     }
 }
-

@@ -152,7 +152,14 @@ impl Metrics {
         let failure = ErrorCode::SystemFailure.to_string();
         let mut all = Vec::new();
         for (task, tally) in Task::iter().zip(&self.0) {
-            let plain = [("ok", &tally.ok), ("reject", &tally.rejected), ("unknown", &tally.unknown), ("connect", &tally.connected), ("continue", &tally.continued), ("release", &tally.released)];
+            let plain = [
+                ("ok", &tally.ok),
+                ("reject", &tally.rejected),
+                ("unknown", &tally.unknown),
+                ("connect", &tally.connected),
+                ("continue", &tally.continued),
+                ("release", &tally.released),
+            ];
             let named = (plain.into_iter().map(|(name, counter)| (name.to_owned(), counter)))
                 .chain((0..).zip(&tally.outcomes).map(|(code, counter)| (Outcome(code).to_string(), counter)))
                 .chain((0..).zip(&tally.errors).map(|(code, counter)| (ErrorCode::from(code).to_string(), counter)));

@@ -96,7 +96,9 @@ impl Service {
 
     fn control_call(self: &Rc<Self>, stack: &Stack, trigger: Trigger) -> Reply {
         let settings = self.settings.borrow();
-        let Some(network) = settings.rules.networks.of_node(trigger.switch) else { return Response::PASSING_FAULT.into() };
+        let Some(network) = settings.rules.networks.of_node(trigger.switch) else {
+            return Response::PASSING_FAULT.into();
+        };
         let conclude = move |service: &Self, route| {
             if let CallRoute::Release(cause) = route {
                 service.note_release(trigger, "call", cause);
@@ -107,14 +109,18 @@ impl Service {
             Ok(route) => conclude(self, route).into(),
             Err(inquiry) => {
                 let (service, stack) = (Rc::clone(self), stack.clone());
-                Reply::later(async move { conclude(&service, CallRoute::from_finding(service.ask(&stack, inquiry).await)) })
+                Reply::later(
+                    async move { conclude(&service, CallRoute::from_finding(service.ask(&stack, inquiry).await)) },
+                )
             }
         }
     }
 
     fn control_sms(self: &Rc<Self>, stack: &Stack, trigger: Trigger) -> Reply {
         let settings = self.settings();
-        let Some(network) = settings.rules.networks.of_node(trigger.switch) else { return Response::PASSING_FAULT.into() };
+        let Some(network) = settings.rules.networks.of_node(trigger.switch) else {
+            return Response::PASSING_FAULT.into();
+        };
         let conclude = move |service: &Self, route| {
             if let SmsRoute::Release(cause) = route {
                 service.note_release(trigger, "short message", cause);
@@ -122,14 +128,18 @@ impl Service {
             Response::Instruction(route.into())
         };
         let attempt = trigger.attempt(network);
-        let inquiry = match settings.router(self.store.memory(), ffn_store::now(), &mut |_| {}).short_message(&attempt) {
+        let inquiry = match settings.router(self.store.memory(), ffn_store::now(), &mut |_| {}).short_message(&attempt)
+        {
             Ok(route) => return conclude(self, route).into(),
             Err(inquiry) => inquiry,
         };
         let (service, stack) = (Rc::clone(self), stack.clone());
         Reply::later(async move {
             let (finding, memory) = (service.ask(&stack, inquiry).await, service.store.memory());
-            conclude(&service, settings.router(memory, ffn_store::now(), &mut |_| {}).short_message_after(inquiry, finding))
+            conclude(
+                &service,
+                settings.router(memory, ffn_store::now(), &mut |_| {}).short_message_after(inquiry, finding),
+            )
         })
     }
 
@@ -144,7 +154,8 @@ impl Service {
             let text = UssdRes::decode(&answer.parameter).ok().and_then(|result| result.string.text().ok());
             text.and_then(|text| Finding::parse(without_padding(&text))).ok_or("its answer cannot be read".into())
         });
-        let complain = |why| stack.monitor().complain(Complaint::Map, format_args!("FFN {ffn}, asked for {code}: {why}"));
+        let complain =
+            |why| stack.monitor().complain(Complaint::Map, format_args!("FFN {ffn}, asked for {code}: {why}"));
         finding.map_err(complain).ok()
     }
 
@@ -153,7 +164,8 @@ impl Service {
         if cause != Cause::NotHeld {
             let from = cell.map(|cell| format!(" from cell {cell}")).unwrap_or_default();
             let number = self.settings.borrow().rules.networks.dialled(dialled).filter(|_| cause == Cause::Barred);
-            let record = Record { number, msisdn: caller, outcome: Some("release".into()), ..Record::new(Action::Refused) };
+            let record =
+                Record { number, msisdn: caller, outcome: Some("release".into()), ..Record::new(Action::Refused) };
             let record = record.detail(format_args!("a {what} to {dialled}{from}: {cause}"));
             self.store.note(Actor::Mobile { msisdn: caller, via: switch }, record);
         }

@@ -53,7 +53,12 @@ impl Service {
         Ok((task, reply))
     }
 
-    pub(crate) fn ussd_request(&self, called: Address, reference: AddressString, operation: Operation) -> ffn_stack::Request {
+    pub(crate) fn ussd_request(
+        &self,
+        called: Address,
+        reference: AddressString,
+        operation: Operation,
+    ) -> ffn_stack::Request {
         let settings = self.settings.borrow();
         let origination = Some(AddressString::international(settings.global_title));
         ffn_stack::Request {

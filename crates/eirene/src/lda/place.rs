@@ -28,7 +28,9 @@ impl Place {
         for ((part, largest), field) in parts.into_iter().zip(LARGEST).zip(Self::FIELDS) {
             match part {
                 Some(_) if is_open => return Err((field, Invalid("after a * only * may follow"))),
-                Some(value) if value > largest => return Err((field, Invalid("MCC and MNC have three digits at most"))),
+                Some(value) if value > largest => {
+                    return Err((field, Invalid("MCC and MNC have three digits at most")));
+                }
                 _ => is_open = part.is_none(),
             }
         }

@@ -41,7 +41,11 @@ pub fn import_cells(
 type Duties = BTreeMap<Period, Duty>;
 
 /// What each post that the import touches is to have.
-fn merge(ledger: &mut dyn Ledger, rows: &[(Post, Duty)], replace: bool) -> Result<BTreeMap<Post, Duties>, RowObjection> {
+fn merge(
+    ledger: &mut dyn Ledger,
+    rows: &[(Post, Duty)],
+    replace: bool,
+) -> Result<BTreeMap<Post, Duties>, RowObjection> {
     let (mut merged, mut given) = (BTreeMap::<Post, Duties>::new(), BTreeMap::new());
     let mut count = if replace { 0 } else { ledger.rosters().count() };
     for (index, &(post, duty)) in rows.iter().enumerate() {
@@ -71,9 +75,8 @@ fn by_period(roster: &Roster) -> Duties {
 
 fn set_duties(ledger: &mut dyn Ledger, post: Post, duties: &Duties, summary: &mut Summary) -> Result<(), StoreFault> {
     let earlier = ledger.rosters().get(post).as_ref().map(by_period).unwrap_or_default();
-    let describe = |action, duty: &Duty| {
-        Record::new(action).detail(format_args!("{post}, {}: {}", duty.period, duty.destination))
-    };
+    let describe =
+        |action, duty: &Duty| Record::new(action).detail(format_args!("{post}, {}: {}", duty.period, duty.destination));
     for gone in earlier.values().filter(|duty| !duties.contains_key(&duty.period)) {
         summary.removed += 1;
         ledger.record(describe(Action::CellRemoved, gone))?;

@@ -32,7 +32,7 @@ impl Address {
     fn new(destination: Destination, code: ShortCode) -> Option<Self> {
         let (number, is_international) = match destination {
             Destination::Phone(number) => (number.digits(), true),
-            Destination::Function(number) => (breakout().join(number.digits())?, false),
+            Destination::Function(number) => (number.after_breakout(), false),
         };
         let digits = number.join("#".parse().ok()?)?.join(code.digits())?;
         (digits.len() <= MAX_DIGITS).then_some(Self { digits, is_international })
@@ -46,7 +46,7 @@ impl Router<'_> {
             Dialled::Code(code) => match self.locate(code, attempt) {
                 Located::Here(named) => {
                     let destination = self.holder_or_number(named);
-                    self.to_controller(destination, code, visited)
+                    self.for_controller(destination, code, visited)
                 }
                 Located::Abroad(Some(inquiry)) => return Err(inquiry),
                 Located::Nowhere | Located::Abroad(None) => SmsRoute::Release(Cause::NoController),
@@ -68,13 +68,13 @@ impl Router<'_> {
         let networks = &self.rules.networks;
         let visited = inquiry.cell.plmn().and_then(|it| networks.of_plmn(it)).or(networks.of_digits(inquiry.ffn));
         match finding.zip(visited) {
-            Some((Finding::Found(destination), visited)) => self.to_controller(destination, inquiry.code, visited),
+            Some((Finding::Found(destination), visited)) => self.for_controller(destination, inquiry.code, visited),
             Some(_) => SmsRoute::Release(Cause::NoController),
             None => SmsRoute::Release(Cause::NoAnswer),
         }
     }
 
-    fn to_controller(&mut self, destination: Destination, code: ShortCode, visited: &Network) -> SmsRoute {
+    fn for_controller(&mut self, destination: Destination, code: ShortCode, visited: &Network) -> SmsRoute {
         let network = match destination {
             Destination::Phone(number) => self.rules.networks.of_digits(number.digits()),
             Destination::Function(number) => self.rules.networks.of_number(number),

@@ -67,7 +67,11 @@ impl Import {
 fn report(imported: &Imported) -> anyhow::Result<()> {
     let Imported { kind, added, changed, unchanged, registrations_removed: removed, .. } = imported;
     imported.warnings.iter().try_for_each(|warning| writeln!(io::stderr(), "warning: {}", printable(warning)))?;
-    let removed = if kind == Kind::Cells.name() { format!("{} removed", imported.removed) } else { format!("{removed} registrations removed") };
+    let removed = if kind == Kind::Cells.name() {
+        format!("{} removed", imported.removed)
+    } else {
+        format!("{removed} registrations removed")
+    };
     say(format_args!("{kind}: {added} added, {changed} changed, {unchanged} unchanged, {removed}"))?;
     if imported.dry_run { say("This was a dry run: nothing was changed.") } else { Ok(()) }
 }

@@ -31,7 +31,8 @@ pub(crate) struct Explain {
 impl Explain {
     pub(super) fn run(self, node: &Connection) -> anyhow::Result<()> {
         let route = Route::new("route").with("dialled", &self.dialled).with("sms", self.sms).maybe("cell", self.cell);
-        let routed: Routed = node.get(&route.maybe("area", self.area).maybe("caller", self.caller).maybe("at", self.at))?;
+        let routed: Routed =
+            node.get(&route.maybe("area", self.area).maybe("caller", self.caller).maybe("at", self.at))?;
         node.show(&routed, |routed| {
             say(format_args!("{} on {}: {}", printable(&self.dialled), routed.local_time, verdict(routed)))?;
             routed.reasons.iter().try_for_each(|reason| say(format_args!("  {}", printable(reason))))
@@ -86,7 +87,8 @@ impl Row for CellRow {
 
 impl Cells {
     pub(super) fn run(self, node: &Connection) -> anyhow::Result<()> {
-        let rows = |cell, code, area| Route::new("cells").maybe("cell", cell).maybe("short_code", code).maybe("area", area);
+        let rows =
+            |cell, code, area| Route::new("cells").maybe("cell", cell).maybe("short_code", code).maybe("area", area);
         match self {
             Self::List { cell, short_code, area, limit } => {
                 node.show_list::<CellRow>(&rows(cell, short_code, area), limit, "There is no such row.")

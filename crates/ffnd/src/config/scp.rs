@@ -60,7 +60,11 @@ impl Section {
             let is_new = rules.places.defaults.insert(fall_back.short_code.0, destination).is_none();
             require(is_new, format_args!("{key}.short_code"), "another default has this code: keep one of them")?;
         }
-        require(self.access.is_none() || settings.roles.scp, "scp.access", "it bars no call without \"scp\" in node.roles")?;
+        require(
+            self.access.is_none() || settings.roles.scp,
+            "scp.access",
+            "it bars no call without \"scp\" in node.roles",
+        )?;
         rules.access = self.access.as_ref().map(Access::matrix).transpose()?;
         Ok(())
     }

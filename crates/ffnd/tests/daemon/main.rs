@@ -12,5 +12,6 @@ mod notification;
 mod operator;
 mod relay;
 mod routing;
+mod scp;
 mod signalling;
 mod store;

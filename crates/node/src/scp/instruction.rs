@@ -45,11 +45,14 @@ impl Instruction {
 impl From<CallRoute> for Instruction {
     fn from(route: CallRoute) -> Self {
         // EIRENE's numbers are told from E.164 by being of no known type.
-        let functional = |number: FunctionalNumber| Number { nature: NumberNature::Unspecified, digits: number.digits() };
+        let functional =
+            |number: FunctionalNumber| Number { nature: NumberNature::Unspecified, digits: number.digits() };
         match route {
             CallRoute::Connect { to, function } => Self::Connect(ConnectArg {
                 destination: match to {
-                    Destination::Phone(number) => Number { nature: NumberNature::International, digits: number.digits() },
+                    Destination::Phone(number) => {
+                        Number { nature: NumberNature::International, digits: number.digits() }
+                    }
                     Destination::Function(number) => functional(number),
                 },
                 original_called: function.map(functional),
@@ -66,7 +69,8 @@ impl From<SmsRoute> for Instruction {
         match route {
             SmsRoute::Connect { centre, address } => Self::ConnectSms(ConnectSmsArg {
                 destination: address.map(|address| {
-                    let typed = if address.is_international { AddressString::international } else { AddressString::unknown };
+                    let typed =
+                        if address.is_international { AddressString::international } else { AddressString::unknown };
                     typed(address.digits)
                 }),
                 smsc: centre.map(AddressString::international),

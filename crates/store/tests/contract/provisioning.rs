@@ -11,7 +11,7 @@ const ENGINE: &str = "04931234567801";
 async fn an_import_counts_what_it_did_and_leaves_equal_rows_alone() {
     let railway = Railway::new().await;
     let summary = railway.import(&[driver(), mobile(2, "AB"), mobile(9, "")]).await.unwrap();
-    assert_eq!(summary, Summary { added: 1, changed: 1, unchanged: 1, registrations_removed: 0 });
+    assert_eq!(summary, Summary { added: 1, changed: 1, unchanged: 1, registrations_removed: 0, ..Summary::default() });
     assert_eq!(railway.restart().store.memory().subscriber(relief().imsi), Some(mobile(2, "AB")));
 }
 
@@ -81,7 +81,7 @@ async fn an_imported_number_displaces_and_notifies_its_holder() {
     railway.register(driver(), FN).await;
     let rows = [(number(FN), relief().msisdn), (number("04971234501"), relief().msisdn)];
     let summary = railway.operate(move |ledger| provision::import_numbers(ledger, &rows)).await.unwrap();
-    assert_eq!(summary, Summary { added: 1, changed: 1, unchanged: 0, registrations_removed: 1 });
+    assert_eq!(summary, Summary { added: 1, changed: 1, unchanged: 0, registrations_removed: 1, ..Summary::default() });
     assert_eq!(railway.notifications(), [(driver().msisdn, "##214*04921234501*88**#".into())]);
     assert_eq!(railway.restart().holder(FN), Some(relief().msisdn));
 }
@@ -126,7 +126,7 @@ async fn what_the_operator_has_set_stays_the_operators_whoever_was_first() {
     railway.register(driver(), FN).await;
     let rows = [FN, "04921234502"].map(|text| (number(text), driver().msisdn));
     let summary = railway.operate(move |ledger| provision::import_numbers(ledger, &rows)).await.unwrap();
-    assert_eq!(summary, Summary { added: 1, changed: 1, unchanged: 0, registrations_removed: 0 });
+    assert_eq!(summary, Summary { added: 1, changed: 1, unchanged: 0, registrations_removed: 0, ..Summary::default() });
     assert_eq!(railway.register(driver(), "04921234502").await, "01");
     let held = railway.store.memory().held_by(driver().msisdn);
     assert_eq!(held.iter().map(|held| held.source).collect::<Vec<_>>(), [ffn_eirene::Source::Operator; 2]);

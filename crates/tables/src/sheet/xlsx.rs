@@ -12,7 +12,8 @@ use super::row::{Row, Rows, Spoilt};
 use super::{Parse, SAVE_AS, Schema, read_body};
 use crate::error::quote;
 use crate::limits::{
-    MAX_CELL_BYTES, MAX_XLSX_PARTS, MAX_XLSX_SHEETS, MAX_XLSX_STYLE_BYTES, MAX_XLSX_TEXT_BYTES, MAX_XLSX_UNPACKED_BYTES, MIB,
+    MAX_CELL_BYTES, MAX_XLSX_PARTS, MAX_XLSX_SHEETS, MAX_XLSX_STYLE_BYTES, MAX_XLSX_TEXT_BYTES,
+    MAX_XLSX_UNPACKED_BYTES, MIB,
 };
 use crate::{Problem, Table, TableError};
 

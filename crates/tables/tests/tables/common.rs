@@ -18,10 +18,7 @@ pub(crate) fn read_subscribers(file: &[u8]) -> Result<Table<SubscriberEntry>, Ta
 
 pub(crate) fn networks() -> Networks {
     let code = "049".parse().unwrap();
-    Networks::new(
-        Network::new(code, vec![]),
-        vec![],
-    )
+    Networks::new(Network::new(code, vec![]), vec![])
 }
 
 pub(crate) fn profile(serial: u32, classes: &str, name: &str) -> SubscriberEntry {

@@ -16,6 +16,7 @@ fn operations(node: &Process) -> Vec<(String, String, serde_json::Value)> {
             ("root", "049212345"),
             ("kind", "numbers"),
             ("name", "cab"),
+            ("train", "12345"),
         ];
         let path = values.iter().fold(path.clone(), |path, (name, value)| path.replace(&format!("{{{name}}}"), value));
         all.extend(
@@ -45,7 +46,7 @@ fn a_viewer_changes_nothing_and_an_operator_no_subscriber() {
     let Railway { node, stp: _stp } = Railway::new();
     for (method, path, _) in operations(&node).into_iter().filter(|(method, ..)| method != "GET") {
         assert_eq!(node.http(&method, &path, Some(VIEWER_TOKEN), b"{}").status, 403, "{method} {path}");
-        let is_admins = ["subscribers", "barred", "profiles", "reset"].iter().any(|word| path.contains(word));
+        let is_admins = ["subscribers", "barred", "profiles", "reset", "cells"].iter().any(|word| path.contains(word));
         assert_eq!(node.http(&method, &path, Some(OPERATOR_TOKEN), b"{}").status == 403, is_admins, "{method} {path}");
     }
     assert_eq!(node.http("GET", "/api/v1/backup", Some(OPERATOR_TOKEN), b"").status, 403);
