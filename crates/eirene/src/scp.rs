@@ -30,7 +30,7 @@ pub trait Atlas: Directory {
 #[derive(Debug, Clone, Copy)]
 pub struct Attempt<'a> {
     pub dialled: Digits,
-    /// It was marked as an international number, as with a `+`.
+    /// Its type says that it is a phone number, as a `+` does.
     pub is_public: bool,
     pub caller: Option<Msisdn>,
     /// That of the switch.

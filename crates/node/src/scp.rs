@@ -73,7 +73,10 @@ impl Service {
     }
 
     fn sms_trigger(&self, switch: Location, argument: &InitialDpSmsArg) -> Option<Trigger> {
-        let (dialled, is_public) = typed(argument.destination?);
+        let destination = argument.destination?;
+        let (dialled, is_international) = typed(destination);
+        let is_no_function = || self.settings.borrow().rules.networks.dialled(dialled).is_none();
+        let is_public = is_international || destination.nature() == Nature::National && is_no_function();
         let calling = argument.calling.map(|number| (number.digits, number.nature() == Nature::National));
         let caller = self.caller(switch, argument.imsi, calling);
         Some(Trigger { switch, dialled, is_public, caller, cell: argument.cell.and_then(place) })

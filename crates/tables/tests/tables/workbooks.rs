@@ -135,3 +135,16 @@ fn unpacked_sizes_are_limited_whatever_is_declared() {
         assert_refused(file, &[cause]);
     }
 }
+
+#[test]
+fn a_workbooks_times_of_day_are_values_in_the_cells_table() {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet.write_row(0, 0, ["mcc", "mnc", "lac", "ci", "short_code", "phone_number", "from", "until"]).unwrap();
+    sheet.write_row(1, 0, [262.0, 1.0, 7.0, 8.0, 1200.0, 4918357000001.0]).unwrap();
+    sheet.write_with_format(1, 6, 0.270833333, &Format::new().set_num_format("h:mm AM/PM")).unwrap();
+    sheet.write_with_format(1, 7, 1, &Format::new().set_num_format("[hh]:mm")).unwrap();
+    let table = ffn_tables::read_cells(&workbook.save_to_buffer().unwrap(), &networks()).unwrap();
+    let (post, duty) = table.rows[0];
+    assert_eq!(format!("{post}, {}", duty.period), "1200 in 262-01-7-8, mon-sun 06:30-24:00");
+}
