@@ -8,7 +8,7 @@ const LOW_DISK_BYTES = 1024 ** 3;
 const MANY_ERRANDS = 100;
 
 /** @param {Status["store"]} store */
-export const isDiskLow = (store) => store.free_bytes !== null && store.free_bytes < store.bytes + LOW_DISK_BYTES;
+export const isDiskLow = (store) => store.free_bytes !== null && store.free_bytes < (store.bytes ?? 0) + LOW_DISK_BYTES;
 
 /** @param {Status["store"]} store */
 export const hasManyErrands = (store) => store.pending_errands > MANY_ERRANDS;
@@ -36,6 +36,7 @@ export function alarms() {
   const errands = html("a", { href: "#/errands" }, `${count(store.pending_errands)} are pending.`);
   return [
     !ready && alarm("bad", "No link is active.", "Calls and registrations cannot reach this node. ", faults),
+    store.expired && alarm("bad", "The database has been unreachable for too long.", "Calls fail too."),
     store.fault !== null && alarm("bad", "The store cannot be written.", "Registrations fail: ", store.fault),
     key_alarm && alarm("bad", "Cards cannot be authenticated.", key_alarm[0].toUpperCase(), `${key_alarm.slice(1)}.`),
     ready && faults && alarm("warn", "A link is out of service.", faults),

@@ -123,7 +123,11 @@ type Status = {
     registrations: number;
     pending_notifications: number;
     pending_errands: number;
-    bytes: number;
+    shared: boolean;
+    unreachable: string | null;
+    expired: boolean;
+    owns_signalling: boolean;
+    bytes: number | null;
     free_bytes: number | null;
   };
   open_dialogues: number;

@@ -7,10 +7,13 @@ use axum::extract::{ConnectInfo, FromRequestParts};
 use axum::http::request::Parts;
 use axum::http::{StatusCode, header};
 use ffn_eirene::Actor;
+use ffn_store::Freshness;
 use secrecy::{ExposeSecret, SecretString};
 use subtle::{Choice, ConstantTimeEq};
 
 use crate::{Api, Problem};
+
+const ABOUT_THE_NODE: [&str; 3] = ["/api/v1/status", "/api/v1/links", "/api/v1/trace"];
 
 /// Each role may do all that the ones before it may.
 #[derive(
@@ -70,7 +73,18 @@ impl Caller {
 impl FromRequestParts<Api> for Caller {
     type Rejection = Problem;
 
+    /// Every handler that reads memory takes a caller, so this is where it waits for what other nodes have changed.
     async fn from_request_parts(parts: &mut Parts, api: &Api) -> Result<Self, Problem> {
+        let caller = Self::identify(parts, api)?;
+        if !ABOUT_THE_NODE.contains(&parts.uri.path()) && api.store().catch_up().await == Freshness::Expired {
+            return Err(Problem::expired());
+        }
+        Ok(caller)
+    }
+}
+
+impl Caller {
+    fn identify(parts: &Parts, api: &Api) -> Result<Self, Problem> {
         let unauthorized = |detail| Problem::new(StatusCode::UNAUTHORIZED, detail);
         let credentials =
             parts.headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));

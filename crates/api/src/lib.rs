@@ -32,11 +32,12 @@ mod trains;
 use std::sync::Arc;
 
 use axum::Router;
+use axum::extract::State;
 use axum::http::{HeaderValue, header};
 use axum::response::Response;
 use ffn_node::{Metrics, Settings};
 use ffn_stack::Monitor;
-use ffn_store::{Reader, Store};
+use ffn_store::{Freshness, Reader, Store};
 use jiff::Timestamp;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 use utoipa_axum::router::OpenApiRouter;
@@ -171,6 +172,7 @@ fn router(api: Api) -> Router {
         .fallback(async || Problem::not_found("there is no such route"))
         .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .layer(axum::middleware::map_response(keep_private))
+        .layer(axum::middleware::map_response_with_state(api.clone(), mark_stale))
         .with_state(api)
 }
 
@@ -179,6 +181,14 @@ async fn keep_private(mut response: Response) -> Response {
     let headers = response.headers_mut();
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+}
+
+/// Tells a client that the answer may be from the last known state.
+async fn mark_stale(State(api): State<Api>, mut response: Response) -> Response {
+    if api.store().freshness() != Freshness::Current {
+        response.headers_mut().insert("ffnd-stale", HeaderValue::from_static("true"));
+    }
     response
 }
 

@@ -7,6 +7,7 @@ use axum::http::header;
 use axum::response::IntoResponse;
 use ffn_node::LATENCY_BOUNDS;
 use ffn_stack::{LinkState, LinkStatus};
+use ffn_store::Duty;
 use prometheus_client::collector::Collector;
 use prometheus_client::encoding::{DescriptorEncoder, NoLabelSet};
 use prometheus_client::metrics::MetricType::{self, Counter, Gauge, Histogram};
@@ -144,11 +145,29 @@ impl Scrape {
                 "Refusals and relays that could not be recorded.",
                 health.lost_notes,
             ),
-            ("ffnd_store_bytes", Gauge, "The size of the store's files.", space.used),
+            (
+                "ffnd_store_reachable",
+                Gauge,
+                "0 while a shared database is unreachable.",
+                store.unreachable().is_none().into(),
+            ),
+            (
+                "ffnd_owns_signalling",
+                Gauge,
+                "1 if this node sends the notifications.",
+                store.owns(Duty::Signalling).into(),
+            ),
+            ("ffnd_owns_timers", Gauge, "1 if this node does the timed work.", store.owns(Duty::Timers).into()),
         ];
-        let free =
-            space.free.map(|free| ("ffnd_store_free_bytes", Gauge, "Free space on the store's file system.", free));
-        known.into_iter().chain(free).try_for_each(|(name, kind, help, value)| single(encoder, name, kind, help, value))
+        let used = space.map(|space| ("ffnd_store_bytes", Gauge, "The size of the store's files.", space.used));
+        let free = space
+            .and_then(|space| space.free)
+            .map(|free| ("ffnd_store_free_bytes", Gauge, "Free space on the store's file system.", free));
+        known
+            .into_iter()
+            .chain(used)
+            .chain(free)
+            .try_for_each(|(name, kind, help, value)| single(encoder, name, kind, help, value))
     }
 }
 

@@ -29,7 +29,8 @@ pub(crate) fn router(routes: utoipa::openapi::OpenApi) -> Router<Api> {
     let refusal = ResponseBuilder::new()
         .description(
             "400 or 422: a value cannot be used. 401: no valid token. 403: too low a role. 404: there is no such thing. \
-             409: it conflicts with what is stored. 503: the store failed, or too much is asked at once.",
+             409: it conflicts with what is stored. 503: the store failed, or too much is asked at once. \
+             504: the change may or may not have been made.",
         )
         .content("application/problem+json", Content::new(Some(Ref::from_schema_name("Problem"))))
         .build();

@@ -59,6 +59,10 @@ impl Problem {
         Self::new(StatusCode::NOT_FOUND, detail)
     }
 
+    pub(crate) fn expired() -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, "the database has been unreachable for longer than stale_limit")
+    }
+
     pub(crate) fn method_not_allowed() -> Self {
         Self::new(StatusCode::METHOD_NOT_ALLOWED, "this route does not take that method")
     }
@@ -71,6 +75,12 @@ impl Problem {
 
 impl From<StoreFault> for Problem {
     fn from(fault: StoreFault) -> Self {
+        if fault.is_in_doubt {
+            let detail = format_args!(
+                "the store did not confirm the change, which may have been made: look, or repeat it: {fault}"
+            );
+            return Self::new(StatusCode::GATEWAY_TIMEOUT, detail);
+        }
         Self::new(StatusCode::SERVICE_UNAVAILABLE, format_args!("the store failed, and nothing was changed: {fault}"))
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use axum::Json;
 use axum::extract::State;
 use ffn_stack::LinkStatus;
+use ffn_store::{Duty, Freshness};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -25,6 +26,7 @@ pub struct Status {
     /// Whether a link is active.
     pub ready: bool,
     pub point_code: u16,
+    /// The service's, where nodes share one.
     pub global_title: String,
     pub international_code: String,
     pub roles: Vec<String>,
@@ -50,13 +52,24 @@ pub struct Status {
 pub struct StoreStatus {
     /// Why the latest commit failed. Null while the store can be written.
     pub fault: Option<String>,
+    /// Whether other nodes may use the same database.
+    pub shared: bool,
+    /// Why that database is unreachable.
+    pub unreachable: Option<String>,
+    /// Whether it has been so for longer than `stale_limit`, so that calls fail too.
+    pub expired: bool,
+    /// Whether this is the node that sends notifications and runs errands.
+    pub owns_signalling: bool,
+    /// Whether this is the node that does the timed work.
+    pub owns_timers: bool,
     pub subscribers: usize,
     pub registrations: usize,
     pub pending_notifications: usize,
     pub pending_errands: usize,
     /// Changes that wait for the disk.
     pub queued: usize,
-    pub bytes: u64,
+    /// Null for a shared database, and so is the next.
+    pub bytes: Option<u64>,
     /// On its file system.
     pub free_bytes: Option<u64>,
 }
@@ -132,13 +145,18 @@ pub(crate) async fn status(State(api): State<Api>, caller: Caller, _: NoQuery) -
         links: parts.monitor.links().into_iter().map(Link::from).collect(),
         store: StoreStatus {
             fault: health.fault.map(|fault| fault.to_string()),
+            shared: parts.store.is_shared(),
+            unreachable: parts.store.unreachable(),
+            expired: parts.store.freshness() == Freshness::Expired,
+            owns_signalling: parts.store.owns(Duty::Signalling),
+            owns_timers: parts.store.owns(Duty::Timers),
             subscribers: memory.subscriber_count(),
             registrations: memory.registration_count(),
             pending_notifications: memory.notification_count(),
             pending_errands: memory.errand_count(),
             queued: health.queued,
-            bytes: space.used,
-            free_bytes: space.free,
+            bytes: space.map(|space| space.used),
+            free_bytes: space.and_then(|space| space.free),
         },
         open_dialogues: parts.monitor.open_dialogues(),
         operations,

@@ -147,7 +147,7 @@ impl Order {
             (_, Operation::Register) => self.register(rules, ledger, number),
             (_, Operation::Deregister) => self.deregister(ledger, number),
             (_, Operation::ForceOut { holder }) => self.force_out(ledger, number, holder),
-            (_, Operation::Interrogate) => Err(StoreFault("an interrogation changes nothing".into())),
+            (_, Operation::Interrogate) => Err(StoreFault::new("an interrogation changes nothing")),
         }
     }
 

@@ -10,10 +10,20 @@ use crate::{
     Subscriber,
 };
 
-/// The store could not do its work. Nothing was changed.
+/// The store could not do its work.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct StoreFault(pub String);
+#[error("{cause}")]
+pub struct StoreFault {
+    pub cause: String,
+    /// The change may have been made all the same. Otherwise nothing was changed.
+    pub is_in_doubt: bool,
+}
+
+impl StoreFault {
+    pub fn new(cause: impl ToString) -> Self {
+        Self { cause: cause.to_string(), is_in_doubt: false }
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display, strum::EnumString, strum::IntoStaticStr)]
 #[strum(serialize_all = "snake_case")]
@@ -87,6 +97,9 @@ pub trait Ledger: HomeLedger {
     fn subscriber(&mut self, imsi: Imsi) -> Result<Option<Subscriber>, StoreFault>;
     /// The subscriber that has this among its phone numbers.
     fn owner(&mut self, msisdn: Msisdn) -> Result<Option<Imsi>, StoreFault>;
+    /// Announces changes to these subscribers, so that a distant store can read what it needs in one go.
+    fn read_ahead(&mut self, subscribers: &mut dyn Iterator<Item = Imsi>) -> Result<(), StoreFault>;
+
     /// Returns whether anything changed.
     fn put_subscriber(&mut self, subscriber: Subscriber, name: &str) -> Result<bool, StoreFault>;
     fn remove_subscriber(&mut self, imsi: Imsi) -> Result<(), StoreFault>;

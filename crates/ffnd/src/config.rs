@@ -8,11 +8,13 @@ mod network;
 mod node;
 mod scp;
 mod source;
+mod store;
 mod value;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use ffn_store::Site;
 use serde::Deserialize;
 
 pub(crate) use api::{ApiConfig, MissingToken, Secrets, read_token};
@@ -43,20 +45,13 @@ struct File {
     #[serde(default)]
     scp: scp::Section,
     #[serde(default)]
-    store: StoreSection,
+    store: store::Section,
     #[serde(default)]
     history: HistorySection,
     #[serde(default)]
     api: api::Section,
     #[serde(default)]
     log: LogSection,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct StoreSection {
-    path: Option<PathBuf>,
-    url: Option<serde::de::IgnoredAny>,
 }
 
 #[derive(Default, Deserialize)]
@@ -75,7 +70,8 @@ struct LogSection {
 pub(crate) struct Config {
     pub(crate) settings: ffn_node::Settings,
     pub(crate) signalling: ffn_stack::Config,
-    pub(crate) store: PathBuf,
+    pub(crate) store: Site,
+    password_file: Option<PathBuf>,
     key_file: hlr::KeyFile,
     pub(crate) api: ApiConfig,
     pub(crate) log_level: logging::Level,
@@ -101,21 +97,20 @@ impl Config {
         let history_retention = file.history.retention.map_or(Some(DEFAULT_RETENTION), |it| it.0.map(|span| span.0));
         let rules = file.follow_me.rules(networks.networks)?;
         let dummy_imsi = file.node.dummy_imsi.map_or(networks.dummy_imsi, |imsi| imsi.0);
-        let defaults = ffn_node::Settings::new(roles, rules, signalling.global_title, dummy_imsi);
+        let title = file.node.service_title.as_ref().map_or(signalling.global_title, |title| title.0);
+        let defaults = ffn_node::Settings::new(roles, rules, title, dummy_imsi);
         let mut settings = ffn_node::Settings { max_rates: networks.max_rates, history_retention, ..defaults };
         file.follow_me.apply(&mut settings)?;
         file.hlr.apply(&mut settings)?;
         file.scp.apply(&mut settings)?;
         settings.time_zone = file.node.time_zone.map_or(settings.time_zone, |zone| zone.0);
-        require(file.store.url.is_none(), "store.url", "this version stores only in a file: use path instead")?;
-        let store = file.store.path.unwrap_or_else(|| "ffnd.db".into());
-        require(store.file_name().is_some(), "store.path", "name a file, such as \"ffnd.db\"")?;
-        let store = source.resolve(&store);
+        let store = file.store.site(&source)?;
         Ok(Self {
             settings,
             signalling,
             key_file: file.hlr.key_file(&source, &store),
             store,
+            password_file: file.store.password_file(&source),
             api: file.api.build(&source)?,
             log_level: file.log.level.map(|level| level.0).unwrap_or_default(),
             log_format: file.log.format.map(|format| format.0).unwrap_or_default(),
@@ -126,6 +121,11 @@ impl Config {
     /// Reads the files that hold secrets, which a client of the API has no need or right to.
     pub(crate) fn load_secrets(&self, missing: MissingToken) -> Result<Secrets, Error> {
         self.api.load_secrets(missing).map_err(|fault| self.source.locate(fault))
+    }
+
+    /// Where the store is, with what it takes to connect.
+    pub(crate) fn unlock_store(&self) -> Result<Site, Error> {
+        store::unlock(&self.store, self.password_file.as_deref()).map_err(|fault| self.source.locate(fault))
     }
 
     /// Puts the vault into the settings. Returns what the operator has to mend, if anything.
@@ -147,7 +147,7 @@ impl Config {
             ("node.roles", self.signalling.subsystems == running.signalling.subsystems),
             ("node.max_dialogues", self.signalling.max_dialogues == running.signalling.max_dialogues),
             ("node.international_code", self.home_code() == running.home_code()),
-            ("store.path", self.store == running.store),
+            (if matches!(self.store, Site::File(_)) { "store.path" } else { "store" }, self.store == running.store),
             ("api.listen", self.api.listen == running.api.listen),
             ("api.tls.listen", self.tls_address() == running.tls_address()),
             ("log.format", self.log_format == running.log_format),

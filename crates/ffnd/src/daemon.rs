@@ -78,7 +78,7 @@ struct Daemon {
 
 impl Daemon {
     fn start(mut config: Config, background: &Runtime) -> anyhow::Result<Self> {
-        let store = Store::open(&config.store)?;
+        let store = Store::open_at(&config.unlock_store()?)?;
         // A node that does not start reaches nobody, so here this is only a warning.
         if let Err(error) = config.check_keeps(store.memory()) {
             tracing::warn!("{error}");
@@ -93,7 +93,7 @@ impl Daemon {
             version = env!("CARGO_PKG_VERSION"),
             point_code = config.signalling.point_code,
             global_title = %config.signalling.global_title,
-            store = %config.store.display(),
+            store = %config.store,
             subscribers = store.memory().subscriber_count(),
             registrations = store.memory().registration_count(),
             api = %plain.local_addr()?,

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
+use ffn_store::{Restored, Site};
 
 /// Functional addressing for GSM-R: the Follow Me Function Node and the HLR
 #[derive(Parser)]
@@ -31,13 +32,20 @@ enum Command {
     Check(ConfigFile),
     #[command(flatten)]
     Operate(Box<client::Verb>),
-    /// Put a backup in place of the store of a node that is stopped. The old store is kept beside it
+    /// Put a backup in place of the store of a node that is stopped. The old store is kept beside it; a database has to be empty
     Restore {
         /// A file from `ffnd backup`
         backup: PathBuf,
         /// Do not have the VLRs report their mobiles again, though locations since the backup are lost
         #[arg(long)]
         no_reset: bool,
+        #[command(flatten)]
+        file: ConfigFile,
+    },
+    /// Copy the SQLite store of a node that is stopped into the empty PostgreSQL database of the configuration
+    CopyStore {
+        /// The SQLite file, which stays as it is
+        store: PathBuf,
         #[command(flatten)]
         file: ConfigFile,
     },
@@ -101,6 +109,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         }
         Command::Check(file) => check(&file.config),
         Command::Restore { backup, no_reset, file } => restore(&backup, &file.config, !no_reset),
+        Command::CopyStore { store, file } => copy_store(&store, &file.config),
         Command::Completions { shell } => manual::completions(Cli::command(), shell),
         Command::Man { folder } => manual::pages(Cli::command(), &folder),
         Command::Operate(verb) => verb.run(),
@@ -113,17 +122,32 @@ fn run(command: Command) -> anyhow::Result<()> {
 fn check(path: &Path) -> anyhow::Result<()> {
     let config = config::Config::load(path)?;
     config.check_key_file()?;
+    config.unlock_store()?;
     for warning in config.load_secrets(config::MissingToken::Leave)?.warnings {
         writeln!(io::stderr(), "warning: {warning}")?;
     }
     Ok(writeln!(io::stdout(), "{} is valid", path.display())?)
 }
 
+fn copy_store(path: &Path, config: &Path) -> anyhow::Result<()> {
+    let site = config::Config::load(config)?.unlock_store()?;
+    let Site::Shared(target) = &site else {
+        anyhow::bail!("name the database in {}, as url in [store]", config.display())
+    };
+    report(&site, ffn_store::copy_into(path, target)?)
+}
+
 fn restore(backup: &Path, config: &Path, reset: bool) -> anyhow::Result<()> {
-    let store = config::Config::load(config)?.store;
-    let ffn_store::Restored { subscribers, registrations, resets, previous } =
-        ffn_store::restore(backup, &store, reset)?;
-    writeln!(io::stdout(), "{} now has {subscribers} subscribers and {registrations} registrations.", store.display())?;
+    let site = config::Config::load(config)?.unlock_store()?;
+    let restored = match &site {
+        Site::File(path) => ffn_store::restore(backup, path, reset)?,
+        Site::Shared(target) => ffn_store::restore_into(backup, target, reset)?,
+    };
+    report(&site, restored)
+}
+
+fn report(site: &Site, Restored { subscribers, registrations, resets, previous }: Restored) -> anyhow::Result<()> {
+    writeln!(io::stdout(), "{site} now has {subscribers} subscribers and {registrations} registrations.")?;
     if resets > 0 {
         writeln!(io::stdout(), "When the node starts, it sends a reset to {resets} VLRs.")?;
     }

@@ -42,6 +42,8 @@ pub(crate) enum Response {
     Informing(Box<Self>, InformServiceCentreArg),
     Error(ErrorCode),
     Reject(InvokeProblem),
+    /// The change may or may not have been stored. Every answer would claim one or the other, so there is an Abort.
+    InDoubt,
 }
 
 impl Response {
@@ -78,6 +80,7 @@ impl Response {
             }
             Self::Error(code) => code.write_component(out, id, version),
             Self::Reject(problem) => Reject::invoke(id, problem).write(out),
+            Self::InDoubt => {}
         }
     }
 }

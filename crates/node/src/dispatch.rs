@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use ffn_map::{ContextKind, Operation};
 use ffn_stack::{Complaint, Dialogue, Incoming, Indication, NetworkId, Peer, Stack};
+use ffn_store::Freshness;
 use ffn_tcap::{Abort, Code, InvokeId, InvokeProblem, Reject};
 use tokio::task::spawn_local;
 
@@ -28,7 +29,6 @@ impl ffn_stack::Service for Service {
         let Some(invoke) = sole.or_else(|| invokes(&incoming.begin).next()) else {
             return self.await_operation(incoming, admitted);
         };
-        let (task, reply) = self.serve(incoming.stack, &admitted, invoke.operation, invoke.parameter);
         let mut components = self.scratch.take();
         components.clear();
         // A dialogue carries one operation.
@@ -37,14 +37,22 @@ impl ffn_stack::Service for Service {
                 Reject::invoke(extra.id, InvokeProblem::ResourceLimitation).write(&mut components);
             }
         }
-        let response = match reply {
-            Reply::Now(response) => response,
-            reply => match incoming.keep(admitted.context.urgency()) {
-                Ok(mut dialogue) => {
-                    let (service, id, mut rejects) = (Rc::clone(&self), invoke.id, components.clone());
+        let handling = (!self.store.is_shared() || !admitted.within_rate)
+            .then(|| self.serve(incoming.stack, &admitted, invoke.operation, invoke.parameter));
+        let task = handling.as_ref().map_or(Task::Other, |(task, _)| *task);
+        let response = match handling {
+            Some((_, Reply::Now(response))) => response,
+            handling => match incoming.keep(admitted.context.urgency()) {
+                Ok(dialogue) => {
+                    let (service, stack, rejects) = (Rc::clone(&self), incoming.stack.clone(), components.clone());
+                    let (id, operation) = (invoke.id, invoke.operation);
+                    let parameter = if handling.is_none() { invoke.parameter.to_vec() } else { Vec::new() };
                     spawn_local(async move {
-                        service.conclude(&admitted, task, id, &reply.response(&mut dialogue).await, &mut rejects);
-                        dialogue.end(&rejects);
+                        let handling = match handling {
+                            Some(handling) => handling,
+                            None => service.serve_current(&stack, &admitted, operation, &parameter).await,
+                        };
+                        service.finish(dialogue, &admitted, id, handling, rejects).await;
                     });
                     return self.scratch.set(components);
                 }
@@ -58,6 +66,43 @@ impl ffn_stack::Service for Service {
 }
 
 impl Service {
+    /// Waits for what other nodes have changed. Out of touch with them, the node only routes: an interrogation that is
+    /// answered from old state could make a radio delete its number.
+    async fn serve_current(
+        self: &Rc<Self>,
+        stack: &Stack,
+        admitted: &Admitted,
+        operation: Code,
+        parameter: &[u8],
+    ) -> Handling {
+        use Operation::{SendRoutingInfo, SendRoutingInfoForSm, UnstructuredSsRequest};
+
+        let only_routes = matches!(admitted.context, Context::Cap(_))
+            || matches!(Operation::of(operation), Some(SendRoutingInfo | SendRoutingInfoForSm | UnstructuredSsRequest));
+        match self.store.catch_up().await {
+            Freshness::Current => self.serve(stack, admitted, operation, parameter),
+            Freshness::Stale if only_routes => self.serve(stack, admitted, operation, parameter),
+            Freshness::Stale | Freshness::Expired => (Task::Other, Reply::Now(Response::PASSING_FAULT)),
+        }
+    }
+
+    /// Waits for the answer, and closes the dialogue with it and with `rejects`.
+    async fn finish(
+        &self,
+        mut dialogue: Dialogue,
+        admitted: &Admitted,
+        id: InvokeId,
+        (task, reply): Handling,
+        mut rejects: Vec<u8>,
+    ) {
+        let response = reply.response(&mut dialogue).await;
+        self.conclude(admitted, task, id, &response, &mut rejects);
+        // Dropping the dialogue aborts it.
+        if !matches!(response, Response::InDoubt) {
+            dialogue.end(&rejects);
+        }
+    }
+
     #[inline]
     fn serve(self: &Rc<Self>, stack: &Stack, admitted: &Admitted, operation: Code, parameter: &[u8]) -> Handling {
         use {ContextKind as Kind, Operation as Op};
@@ -149,8 +194,8 @@ impl Service {
                 }
             }
             let admitted = Admitted { received: Instant::now(), ..admitted };
-            let (task, reply) = self.serve(&stack, &admitted, operation, &parameter);
-            self.conclude(&admitted, task, id, &reply.response(&mut dialogue).await, &mut components);
+            let handling = self.serve_current(&stack, &admitted, operation, &parameter).await;
+            return self.finish(dialogue, &admitted, id, handling, components).await;
         }
         dialogue.end(&components);
     }

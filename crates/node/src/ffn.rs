@@ -69,6 +69,7 @@ impl Service {
                 Ok(Err(SubscriptionChanged)) => {
                     service.fail(asked, ErrorCode::SystemFailure, "the subscription was changed at the same moment")
                 }
+                Err(fault) if fault.is_in_doubt => Response::InDoubt,
                 Err(fault) => service.fail(asked, ErrorCode::SystemFailure, fault),
             }
         })

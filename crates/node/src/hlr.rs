@@ -12,7 +12,7 @@ use std::fmt::Display;
 
 use ffn_digits::Digits;
 use ffn_eirene::hlr::mobility::{Barred, Subscription};
-use ffn_eirene::{Action, Actor, Imsi, Location, Msisdn, Record};
+use ffn_eirene::{Action, Actor, Imsi, Location, Msisdn, Record, StoreFault};
 use ffn_map::{AddressString, ErrorCode, Operation};
 use ffn_sccp::Address;
 use ffn_stack::Stack;
@@ -56,6 +56,10 @@ impl Service {
         let record = Record { imsi, msisdn, outcome: Some(code.to_string()), ..Record::new(Action::Refused) };
         self.store.note(matter.actor(), record.detail(format_args!("{operation}: {why}")));
         Response::Error(code)
+    }
+
+    fn decline_unstored(&self, matter: Matter, fault: &StoreFault) -> Response {
+        if fault.is_in_doubt { Response::InDoubt } else { self.decline(matter, ErrorCode::SystemFailure, fault) }
     }
 
     /// Only updateLocation has an error for a roaming bar. Elsewhere it must not be unknownSubscriber, after which a

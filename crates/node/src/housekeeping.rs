@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ffn_eirene::{Actor, StoreFault, provision};
-use ffn_store::Store;
+use ffn_store::{Duty, Store};
 use tokio::sync::watch;
 
 use crate::Settings;
@@ -18,13 +18,16 @@ const EXPIRIES_AT_ONCE: usize = 1000;
 pub async fn run(store: Store, mut settings: watch::Receiver<Arc<Settings>>) {
     loop {
         let current = Arc::clone(&settings.borrow_and_update());
-        if let Err(fault) = tidy(&store, &current).await {
+        let is_owner = store.owns(Duty::Timers);
+        if is_owner && let Err(fault) = tidy(&store, &current).await {
             // The store has logged it, and the next round tries again.
             tracing::debug!(%fault, "housekeeping was put off");
         }
         let limits = current.rules.expiry.values().copied().chain(current.history_retention);
         let pause = limits.map(|limit| limit / 10).min().unwrap_or(LONGEST_PAUSE).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-        if let Ok(Err(_)) = tokio::time::timeout(pause, settings.changed()).await {
+        if let Ok(Err(_)) =
+            tokio::time::timeout(if is_owner { pause } else { SHORTEST_PAUSE }, settings.changed()).await
+        {
             return;
         }
     }

@@ -97,7 +97,7 @@ struct Tally {
     connected: Counter,
     continued: Counter,
     released: Counter,
-    /// Relayed answers with no outcome code, or with an error that MAP does not define.
+    /// Relayed answers with no outcome code, or with an error that MAP does not define, and changes in doubt.
     unknown: Counter,
     outcomes: [Counter; CODES],
     errors: [Counter; CODES],
@@ -130,6 +130,7 @@ impl Metrics {
         let counter = match *response {
             Response::Routing(_) | Response::Acknowledged | Response::Result(..) => Some(&tally.ok),
             Response::Informing(ref answer, _) => return self.count(task, answer, took),
+            Response::InDoubt => None,
             Response::Finding(finding) => tally.outcomes.get(usize::from(finding.code())),
             Response::Instruction(Instruction::Connect(_) | Instruction::ConnectSms(_)) => Some(&tally.connected),
             Response::Instruction(Instruction::Continue | Instruction::ContinueSms) => Some(&tally.continued),

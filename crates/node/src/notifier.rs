@@ -24,6 +24,10 @@ impl Work for Notifier {
     type Party = Msisdn;
     type Ticket = (i64, FunctionalNumber, Msisdn);
 
+    fn raise_all(service: &Service) {
+        service.store.memory().raise_notifications();
+    }
+
     async fn news(&mut self, service: &Service) -> News<Self> {
         let ticket = |Notification { sequence, number, mobile, .. }| {
             let radio = service.own_subscriber(Plan::E164, mobile.digits()).map_or(mobile, |it| it.msisdn);
@@ -49,7 +53,8 @@ impl Work for Notifier {
             && let Some(pause) = patient_pause(ffn_store::now().since(sent.raised), settings.notify_retry)
         {
             service.awaited.borrow_mut().insert(radio);
-            return Some(pause);
+            // Its return may be heard by another node.
+            return Some(if service.store.is_shared() { settings.notify_retry } else { pause });
         }
         let (delivery, limit) = (delivery.map_err(|undelivered| undelivered.to_string()), settings.notify_attempts);
         service.persist(move |ledger| notification::settle(ledger, sent, delivery, limit)).await;

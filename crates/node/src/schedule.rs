@@ -7,12 +7,14 @@ use std::time::Duration;
 
 use ffn_eirene::{Actor, Ledger, StoreFault};
 use ffn_stack::Stack;
+use ffn_store::{Duty, Freshness};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, sleep_until};
 
 use crate::Service;
 
 const MAX_IN_FLIGHT: usize = 1024;
+const DUTY_CHECK: Duration = Duration::from_millis(50);
 /// After an attempt that did not leave this node, and so does not count.
 pub(crate) const LOCAL_PAUSE: Duration = Duration::from_secs(1);
 
@@ -30,6 +32,9 @@ pub(crate) trait Work: Sized + 'static {
     type Party: Copy + Ord + Hash;
     /// Of two that are due together, the lower goes first.
     type Ticket: Copy + Ord;
+
+    /// Has everything that is pending come as news.
+    fn raise_all(service: &Service);
 
     /// Cancel-safe.
     async fn news(&mut self, service: &Service) -> News<Self>;
@@ -103,22 +108,48 @@ impl<W: Work> Schedule<W> {
     }
 }
 
+/// Of the nodes that share a store, one at a time does the work. It starts from all that is pending.
 pub(crate) async fn run<W: Work>(mut work: W, service: Rc<Service>, stack: Stack) {
+    let until_owning = async |wanted| loop {
+        service.store.offer_signalling(stack.monitor().is_active());
+        if service.store.owns(Duty::Signalling) == wanted {
+            return;
+        }
+        if service.store.is_shared() { sleep(DUTY_CHECK).await } else { std::future::pending().await }
+    };
+    loop {
+        tokio::select! {
+            () = until_owning(true) => {}
+            _ = async { loop { work.news(&service).await; } } => {}
+        }
+        W::raise_all(&service);
+        tokio::select! {
+            () = until_owning(false) => {}
+            () = own(&mut work, &service, &stack) => {}
+        }
+    }
+}
+
+async fn own<W: Work>(work: &mut W, service: &Rc<Service>, stack: &Stack) {
     let mut schedule = Schedule::<W> { due: BTreeSet::new(), due_by_party: HashMap::new(), busy: HashMap::new() };
     let mut attempts = JoinSet::new();
     loop {
         let next = schedule.due.first().map(|(at, ..)| *at).filter(|_| attempts.len() < MAX_IN_FLIGHT);
         let ready = tokio::select! {
-            news = work.news(&service) => {
+            news = work.news(service) => {
                 schedule.hear(news);
                 None
             }
             Some(Ok((party, ticket, pause))) = attempts.join_next() => schedule.finish(party, ticket, pause),
-            Some(()) = when_due(next, &stack) => schedule.take(),
+            Some(()) = when_due(next, stack) => schedule.take(),
         };
         if let Some((party, ticket)) = ready {
-            let attempt = W::attempt(Rc::clone(&service), stack.clone(), ticket);
-            attempts.spawn_local(async move { (party, ticket, attempt.await) });
+            let (service, stack) = (Rc::clone(service), stack.clone());
+            attempts.spawn_local(async move {
+                // Another node may have withdrawn the work a moment ago.
+                let may = service.store.catch_up().await == Freshness::Current && service.store.owns(Duty::Signalling);
+                (party, ticket, if may { W::attempt(service, stack, ticket).await } else { Some(LOCAL_PAUSE) })
+            });
         }
     }
 }

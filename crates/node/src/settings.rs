@@ -25,6 +25,7 @@ pub struct Roles {
 pub struct Settings {
     pub roles: Roles,
     pub rules: Rules,
+    /// By which peers know the service. Nodes that share a store share it too, and each has another in SCCP.
     pub global_title: Digits,
     /// The result of sendRoutingInfo must hold an IMSI, and a functional number has none.
     pub dummy_imsi: Imsi,

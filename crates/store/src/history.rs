@@ -2,6 +2,8 @@
 
 use ffn_eirene::{Action, Actor, Moment, Msisdn, NumberRange, Record};
 
+use crate::stored::{Damage, Fields, Layout, Stored, Values, integer, optional_integer, optional_text, text};
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Entry {
     /// Grows with each entry.
@@ -12,6 +14,63 @@ pub struct Entry {
     /// From where: the global title or point code of a VLR or HLR, or an operator's IP address.
     pub origin: String,
     pub record: Record,
+}
+
+impl Stored for Entry {
+    const LAYOUT: Layout = Layout {
+        table: "history",
+        keys: &["id"],
+        others: &[
+            "at",
+            "actor",
+            "origin",
+            "action",
+            "number",
+            "msisdn",
+            "imsi",
+            "held_since",
+            "outcome",
+            "detail",
+            "request",
+        ],
+    };
+
+    fn values(&self) -> Values {
+        let Record { action, number, msisdn, imsi, held_since, outcome, detail, request } = &self.record;
+        vec![
+            integer(self.id),
+            integer(self.at.0),
+            text(&self.actor),
+            text(&self.origin),
+            text(action),
+            optional_text(*number),
+            optional_text(*msisdn),
+            optional_text(*imsi),
+            optional_integer(held_since.map(|since| since.0)),
+            optional_text(outcome.as_ref()),
+            optional_text(detail.as_ref()),
+            optional_text(request.as_ref()),
+        ]
+    }
+
+    fn read(fields: &mut Fields<'_>) -> Result<Self, Damage> {
+        Ok(Self {
+            id: fields.integer()?,
+            at: Moment(fields.integer()?),
+            actor: fields.str()?.to_owned(),
+            origin: fields.str()?.to_owned(),
+            record: Record {
+                action: fields.required()?,
+                number: fields.optional()?,
+                msisdn: fields.optional()?,
+                imsi: fields.optional()?,
+                held_since: fields.optional_integer()?.map(Moment),
+                outcome: fields.free_text()?,
+                detail: fields.free_text()?,
+                request: fields.free_text()?,
+            },
+        })
+    }
 }
 
 /// An actor as [`Entry::actor`] and [`Entry::origin`].

@@ -12,14 +12,18 @@ use ffn_eirene::{
     Subscriber,
 };
 use parking_lot::{Mutex, RwLock};
-use tokio::sync::Notify;
+use tokio::sync::{Notify, broadcast};
 
+use crate::Entry;
 use crate::sharded::{Row, Shards, Table};
 
 /// Beyond this many, a new notification is recorded as abandoned.
 pub const MAX_NOTIFICATIONS: usize = 100_000;
 /// The same for errands. One change of a profile raises one for each subscriber.
 pub const MAX_ERRANDS: usize = 1_000_000;
+
+/// A subscriber that falls further behind is told how many entries it missed.
+const EVENT_BACKLOG: usize = 4096;
 
 /// Ordered by holder; `None` sorts before each holder's first number.
 pub(crate) type ByHolder = BTreeSet<(Msisdn, Option<FunctionalNumber>)>;
@@ -77,6 +81,12 @@ impl<T> Raised<T> {
         self.any.notify_one();
     }
 
+    fn replace(&self, all: impl FnOnce() -> Vec<T>) {
+        let mut items = self.items.lock();
+        *items = all();
+        self.any.notify_one();
+    }
+
     async fn take(&self) -> Vec<T> {
         self.any.notified().await;
         std::mem::take(&mut self.items.lock())
@@ -96,6 +106,7 @@ pub struct Memory {
     pub(crate) errands: Table<Errand>,
     pub(crate) rosters: Table<Roster>,
     pub(crate) positions: Table<Position>,
+    pub(crate) events: broadcast::Sender<Entry>,
     raised_notifications: Raised<Notification>,
     raised_errands: Raised<Errand>,
 }
@@ -117,9 +128,29 @@ impl Memory {
             errands: Table::default(),
             rosters: Table::default(),
             positions: Table::default(),
+            events: broadcast::Sender::new(EVENT_BACKLOG),
             raised_notifications: Raised::new(),
             raised_errands: Raised::new(),
         }
+    }
+
+    /// How many of a commit's latest history entries anyone would hear.
+    pub(crate) fn wanted_entries(&self) -> usize {
+        if self.events.receiver_count() > 0 { EVENT_BACKLOG + 1 } else { 0 }
+    }
+
+    /// Has all pending notifications come out of [`Self::next_notifications`] once more, for a node that takes them over.
+    pub fn raise_notifications(&self) {
+        self.raised_notifications.replace(|| self.notifications());
+    }
+
+    /// The same for errands.
+    pub fn raise_errands(&self) {
+        self.raised_errands.replace(|| {
+            let mut pending = Vec::new();
+            self.errands.for_each(|errand| pending.push(errand));
+            pending
+        });
     }
 
     /// Returns what was there.
@@ -186,7 +217,7 @@ impl Memory {
         pending
     }
 
-    /// Each notification once: first those found at the start, then those raised since. For one caller; cancel-safe.
+    /// The notifications that were raised since the last call. For one caller; cancel-safe.
     pub async fn next_notifications(&self) -> Vec<Notification> {
         self.raised_notifications.take().await
     }

@@ -154,8 +154,17 @@ impl<'a, R: Row> Staged<'a, R> {
         })
     }
 
-    pub(crate) fn changes(&self) -> impl Iterator<Item = (R::Key, Option<&R>)> {
-        self.changes.iter().map(|(key, row)| (*key, row.as_ref()))
+    /// Each row that differs from the table's, and whether it stays.
+    pub(crate) fn differences(&self) -> impl Iterator<Item = (R, bool)> {
+        self.changes
+            .iter()
+            .filter_map(|(key, row)| Some((row.clone().or_else(|| self.table.get(*key))?, row.is_some())))
+    }
+
+    /// Removes every row that is not set again.
+    pub(crate) fn clear(&mut self) {
+        let table = self.table;
+        table.for_each(|row| self.remove(row.key()));
     }
 
     pub(crate) fn into_changes(self) -> impl Iterator<Item = (R::Key, Option<R>)> {

@@ -1,12 +1,9 @@
 //! The embedded database: one file, owned by one daemon.
 
 mod backup;
-mod column;
-mod load;
-mod reader;
 mod schema;
 mod session;
-mod transaction;
+mod source;
 
 use std::fs::{File, OpenOptions, TryLockError};
 use std::io::{self, Read};
@@ -14,16 +11,14 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use ffn_eirene::StoreFault;
+use ffn_eirene::{Moment, StoreFault};
 use rusqlite::{Connection, OpenFlags};
 
-pub(crate) use backup::space;
-pub use backup::{Restored, Space, restore};
-pub use reader::{Provisioned, Reader};
-pub use schema::SCHEMA_VERSION;
-pub(crate) use transaction::Transaction;
+pub use backup::{Restored, Space, copy_into, restore, restore_into};
+pub(crate) use backup::{build, copy, space};
 
-use crate::Memory;
+use crate::database::{Sequences, Source};
+use crate::{Memory, SCHEMA_VERSION, changes};
 
 /// History entries whose ids differ only in these low bits share a segment. Every index of the history starts with the
 /// segment, so a commit touches a few pages of it however long the history is; a search pays one seek for each segment.
@@ -45,6 +40,8 @@ pub enum OpenError {
     File { path: PathBuf, source: io::Error },
     #[error("cannot read {}: {cause}", path.display())]
     Unreadable { path: PathBuf, cause: String },
+    #[error("cannot use {name}: {cause}")]
+    Database { name: String, cause: String },
 }
 
 impl OpenError {
@@ -54,27 +51,26 @@ impl OpenError {
         | Self::Foreign(path)
         | Self::Newer { path, .. }
         | Self::File { path, .. }
-        | Self::Unreadable { path, .. }) = &mut self;
+        | Self::Unreadable { path, .. }) = &mut self
+        else {
+            return self;
+        };
         original.clone_into(path);
         self
     }
 }
 
-/// The next ids to give out.
-#[derive(Debug, Clone, Copy)]
-struct Sequences {
-    registration: i64,
-    history: i64,
-}
-
-pub(crate) struct Database {
+pub(crate) struct Sqlite {
     connection: Connection,
     sequences: Sequences,
+    statements: session::Statements,
+    /// The segment and time that this transaction has last noted in `history_segments`.
+    noted: Option<(i64, Moment)>,
     /// Declared last, so that it is held until the connection has closed.
     _lock: File,
 }
 
-impl Database {
+impl Sqlite {
     pub(crate) fn open(path: &Path) -> Result<(Self, Memory), OpenError> {
         let mut lock = lock(path)?;
         // Neither step with the ballast has to succeed: it only helps on a disk that is full.
@@ -89,15 +85,24 @@ impl Database {
             Some(found) if found > SCHEMA_VERSION => return Err(OpenError::Newer { path: path.to_owned(), found }),
             Some(found) => schema::prepare(&mut connection, found).map_err(unreadable)?,
         }
-        let (memory, sequences) = load::load(&connection).map_err(unreadable)?;
+        let memory = Memory::new();
+        let loaded = changes::load(&connection, &memory).and_then(|()| sequences(&connection));
+        let sequences = loaded.map_err(|fault| OpenError::Unreadable { path: path.to_owned(), cause: fault.cause })?;
         io::copy(&mut io::repeat(0).take(BALLAST), &mut lock).ok();
-        Ok((Self { connection, sequences, _lock: lock }, memory))
+        Ok((Self { connection, sequences, statements: Default::default(), noted: None, _lock: lock }, memory))
     }
+}
 
-    /// The transaction keeps its latest `wanted_entries` history entries for [`Transaction::commit`] to return.
-    pub(crate) fn transaction<'a>(&'a mut self, memory: &'a Memory, wanted_entries: usize) -> Transaction<'a> {
-        Transaction::new(&self.connection, &mut self.sequences, memory, wanted_entries)
-    }
+fn sequences(source: &dyn Source) -> Result<Sequences, StoreFault> {
+    let registration = "SELECT 1 + max(ifnull((SELECT max(sequence) FROM registrations), 0),
+        ifnull((SELECT max(sequence) FROM notifications), 0), ifnull((SELECT max(sequence) FROM errands), 0))";
+    let history = "SELECT max(next_id, 1 + ifnull((SELECT max(id) FROM history), 0)) FROM history_retention";
+    let next = |sql| source.integer(sql, &[])?.ok_or_else(|| StoreFault::new("the table history_retention is empty"));
+    Ok(Sequences { registration: next(registration)?, history: next(history)? })
+}
+
+pub(crate) fn reader(path: &Path) -> Result<Connection, StoreFault> {
+    connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(fault)
 }
 
 fn connect(path: &Path, access: OpenFlags) -> rusqlite::Result<Connection> {
@@ -139,5 +144,5 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
 }
 
 fn fault(error: rusqlite::Error) -> StoreFault {
-    StoreFault(error.to_string())
+    StoreFault::new(error)
 }

@@ -1,5 +1,6 @@
 //! How a row of memory is laid out in a database, whichever one it is.
 
+mod follow_me;
 mod hlr;
 mod lda;
 
@@ -7,13 +8,28 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::str::FromStr;
 
-use crate::sharded::Row;
+use ffn_eirene::StoreFault;
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) use self::follow_me::{FunctionList, Named, Whereabouts};
+pub(crate) use self::hlr::{Card, Counter};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Value<'a> {
     Null,
     Integer(i64),
     Text(Cow<'a, str>),
+    Blob(Cow<'a, [u8]>),
+}
+
+impl Value<'_> {
+    pub(crate) fn to_static(&self) -> Value<'static> {
+        match self {
+            Self::Null => Value::Null,
+            Self::Integer(integer) => Value::Integer(*integer),
+            Self::Text(text) => Value::Text(text.to_string().into()),
+            Self::Blob(octets) => Value::Blob(octets.to_vec().into()),
+        }
+    }
 }
 
 pub(crate) type Values = Vec<Value<'static>>;
@@ -44,13 +60,23 @@ impl Layout {
     pub(crate) fn columns(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.keys.iter().chain(self.others).copied()
     }
+
+    pub(crate) fn select(&self) -> String {
+        format!("SELECT {} FROM {}", self.columns().collect::<Vec<_>>().join(", "), self.table)
+    }
+
+    /// That the keys are the first parameters.
+    pub(crate) fn condition(&self) -> String {
+        let each: Vec<_> = self.keys.iter().zip(1..).map(|(key, place): (_, u8)| format!("{key} = ${place}")).collect();
+        each.join(" AND ")
+    }
 }
 
-pub(crate) trait Stored: Row {
+pub(crate) trait Stored: Sized {
     const LAYOUT: Layout;
 
-    fn key_values(key: Self::Key) -> Values;
-    fn other_values(&self) -> Values;
+    fn values(&self) -> Values;
+
     /// From all columns, in their order.
     fn read(fields: &mut Fields<'_>) -> Result<Self, Damage>;
 }
@@ -66,12 +92,31 @@ impl Damage {
     }
 }
 
+impl From<Damage> for StoreFault {
+    fn from(damage: Damage) -> Self {
+        Self::new(damage)
+    }
+}
+
 /// The columns of one row that have not been read yet.
 pub(crate) struct Fields<'a>(std::slice::Iter<'a, Value<'a>>);
 
 impl<'a> Fields<'a> {
     pub(crate) fn new(values: &'a [Value<'a>]) -> Self {
         Self(values.iter())
+    }
+
+    /// Text as it is, in which empty is not null.
+    pub(crate) fn free_text(&mut self) -> Result<Option<String>, Damage> {
+        let is_null = self.0.as_slice().first() == Some(&Value::Null);
+        self.str().map(|text| (!is_null).then(|| text.to_owned()))
+    }
+
+    pub(crate) fn blob(&mut self) -> Result<&'a [u8], Damage> {
+        match self.0.next() {
+            Some(Value::Blob(octets)) => Ok(octets),
+            _ => Err(Damage::new("octets are missing")),
+        }
     }
 
     /// Empty for a null.

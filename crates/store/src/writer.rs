@@ -11,18 +11,17 @@ use std::time::{Duration, Instant};
 
 use ffn_eirene::{Actor, StoreFault};
 use parking_lot::Mutex;
-use tokio::sync::{broadcast, oneshot};
+use tokio::sync::oneshot;
 
-use crate::sqlite::{Database, Transaction};
-use crate::{Entry, Memory};
+use crate::Memory;
+use crate::database::Database;
+use crate::transaction::Transaction;
 
 /// Past this many waiting changes, another is refused at once. Notes are refused at half of it.
 pub const MAX_QUEUED: usize = 16_384;
 /// A change that has waited this long is refused: whoever asked has given up, and would not learn of it.
 pub const MAX_WAIT: Duration = Duration::from_secs(25);
 const MAX_GROUP: usize = 1024;
-/// A subscriber that falls further behind is told how many entries it missed.
-const EVENT_BACKLOG: usize = 4096;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -51,9 +50,7 @@ impl<T> Future for Commit<T> {
     type Output = Result<T, StoreFault>;
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        Pin::new(&mut self.0)
-            .poll(cx)
-            .map(|sent| sent.unwrap_or_else(|_| Err(StoreFault("the store is closed".into()))))
+        Pin::new(&mut self.0).poll(cx).map(|sent| sent.unwrap_or_else(|_| Err(StoreFault::new("the store is closed"))))
     }
 }
 
@@ -99,8 +96,7 @@ struct State {
     commits: AtomicU64,
     failed_commits: AtomicU64,
     lost_notes: AtomicU64,
-    fault: Mutex<Option<StoreFault>>,
-    events: broadcast::Sender<Entry>,
+    fault: Mutex<Option<(StoreFault, Instant)>>,
 }
 
 impl State {
@@ -115,7 +111,7 @@ impl State {
     /// Logs only the start and the end of a fault: the log may be on the disk that is full.
     fn count(&self, fault: Option<StoreFault>) {
         if fault.is_some() { &self.failed_commits } else { &self.commits }.fetch_add(1, Relaxed);
-        let earlier = std::mem::replace(&mut *self.fault.lock(), fault.clone());
+        let earlier = std::mem::replace(&mut *self.fault.lock(), fault.clone().map(|fault| (fault, Instant::now())));
         match (earlier, fault) {
             (None, Some(fault)) => {
                 tracing::error!(%fault, "the store cannot be written: changes fail, calls still route")
@@ -133,7 +129,7 @@ pub(crate) struct Writer {
 }
 
 impl Writer {
-    pub(crate) fn start(database: Database, memory: Arc<Memory>) -> std::io::Result<Self> {
+    pub(crate) fn start(database: Box<dyn Database>, memory: Arc<Memory>) -> std::io::Result<Self> {
         let (jobs, queue) = mpsc::channel();
         let state = Arc::new(State {
             queued: AtomicUsize::new(0),
@@ -141,7 +137,6 @@ impl Writer {
             failed_commits: AtomicU64::new(0),
             lost_notes: AtomicU64::new(0),
             fault: Mutex::new(None),
-            events: broadcast::Sender::new(EVENT_BACKLOG),
         });
         let worker = Worker { database, memory, state: Arc::clone(&state), queue };
         let thread = std::thread::Builder::new().name("store".into()).spawn(move || worker.run())?;
@@ -158,20 +153,17 @@ impl Writer {
         let job = Job { actor, mode, queued_at: Instant::now(), work };
         let limit = if mode == Mode::Note { MAX_QUEUED / 2 } else { MAX_QUEUED };
         if self.state.queued.fetch_add(1, Relaxed) >= limit {
-            self.state.finish(job, Err(StoreFault("too many changes are waiting for the store".into())));
+            self.state.finish(job, Err(StoreFault::new("too many changes are waiting for the store")));
         } else if let Some(Err(mpsc::SendError(job))) = self.jobs.as_ref().map(|jobs| jobs.send(job)) {
-            self.state.finish(job, Err(StoreFault("the store's writer has stopped".into())));
+            self.state.finish(job, Err(StoreFault::new("the store's writer has stopped")));
         }
         Commit(result)
     }
 
-    pub(crate) fn subscribe(&self) -> broadcast::Receiver<Entry> {
-        self.state.events.subscribe()
-    }
-
-    pub(crate) fn health(&self) -> Health {
+    /// A fault from before `since` is over.
+    pub(crate) fn health(&self, since: Option<Instant>) -> Health {
         Health {
-            fault: self.state.fault.lock().clone(),
+            fault: self.state.fault.lock().clone().filter(|(_, at)| Some(*at) > since).map(|(fault, _)| fault),
             queued: self.state.queued.load(Relaxed),
             commits: self.state.commits.load(Relaxed),
             failed_commits: self.state.failed_commits.load(Relaxed),
@@ -190,7 +182,7 @@ impl Drop for Writer {
 }
 
 struct Worker {
-    database: Database,
+    database: Box<dyn Database>,
     memory: Arc<Memory>,
     state: Arc<State>,
     queue: Receiver<Job>,
@@ -211,18 +203,24 @@ impl Worker {
         }
     }
 
-    fn rehearse(&mut self, mut job: Job, group: &mut Vec<Job>) -> Result<(), StoreFault> {
-        let mut transaction = self.database.transaction(&self.memory, 0);
+    fn rehearse(&mut self, job: Job, group: &mut Vec<Job>) -> Result<(), StoreFault> {
+        let job = group.push_mut(job);
+        let mut transaction = Transaction::begin(&mut *self.database, &self.memory)?;
         transaction.act_for(&job.actor);
-        let result = job.work.run(&mut transaction);
-        group.push(job);
-        result
+        job.work.run(&mut transaction)
     }
 
     /// Runs whatever is waiting in one transaction. A rehearsal ends the group, and is left in `next`.
     fn commit_group(&mut self, first: Job, group: &mut Vec<Job>, next: &mut Option<Job>) -> Result<(), StoreFault> {
-        let wanted_entries = if self.state.events.receiver_count() > 0 { EVENT_BACKLOG + 1 } else { 0 };
-        let mut transaction = self.database.transaction(&self.memory, wanted_entries);
+        let mut transaction = match Transaction::begin(&mut *self.database, &self.memory) {
+            Ok(transaction) => transaction,
+            Err(fault) => {
+                // Those that came meanwhile would each wait as long again.
+                group.extend(std::iter::once(first).chain(self.queue.try_iter()).take(MAX_QUEUED));
+                self.state.count(Some(fault.clone()));
+                return Err(fault);
+            }
+        };
         let mut result = Ok(());
         for mut job in std::iter::once(first).chain(self.queue.try_iter()) {
             if job.mode == Mode::Rehearsal {
@@ -230,7 +228,7 @@ impl Worker {
                 break;
             }
             if job.mode == Mode::Change && job.queued_at.elapsed() > MAX_WAIT {
-                self.state.finish(job, Err(StoreFault("the change waited too long for the store".into())));
+                self.state.finish(job, Err(StoreFault::new("the change waited too long for the store")));
                 continue;
             }
             transaction.act_for(&job.actor);
@@ -240,15 +238,10 @@ impl Worker {
                 break;
             }
         }
-        let wrote = transaction.has_written();
-        let entries = result.and_then(|()| transaction.commit());
-        if wrote || entries.is_err() {
-            self.state.count(entries.as_ref().err().cloned());
+        let wrote = result.and_then(|()| transaction.commit());
+        if wrote != Ok(false) {
+            self.state.count(wrote.as_ref().err().cloned());
         }
-        for entry in entries? {
-            // The last subscriber may have left meanwhile.
-            self.state.events.send(entry).ok();
-        }
-        Ok(())
+        wrote.map(drop)
     }
 }

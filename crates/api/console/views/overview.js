@@ -30,7 +30,9 @@ function tiles({ links, ready, store, open_dialogues }) {
   const active = links.filter((link) => link.state === "active").length;
   const linkTone = !ready ? "bad" : active < links.length ? "warn" : "good";
   const storeTone = store.fault !== null ? "bad" : isDiskLow(store) ? "warn" : "good";
-  const space = [size(store.bytes), store.free_bytes !== null && ` · ${size(store.free_bytes)} free`];
+  const shared = store.owns_signalling ? "shared · this node notifies" : "shared";
+  const free = store.free_bytes !== null && ` · ${size(store.free_bytes)} free`;
+  const space = [store.bytes === null ? shared : size(store.bytes), free];
   const errands = html("a", { href: "#/errands" }, "for VLRs and SMS centres");
   return [
     tile("Links", `${active} of ${links.length} active`, links.map((link) => link.name).join(", "), linkTone),

@@ -7,6 +7,8 @@ use crate::hlr::mobility::{self, Subscription};
 use crate::hlr::{HomeRecord, ProfileName, SealedKeys};
 use crate::{Action, Imsi, Ledger, Operation, Record, Registration, Rules, Source, StoreFault, Subscriber};
 
+const READ_AHEAD: usize = 2000;
+
 /// What an operator sets of a subscriber.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct SubscriberEntry {
@@ -34,7 +36,10 @@ pub fn import_subscribers(
         return Ok(Err(objection));
     }
     let mut summary = Summary::default();
-    for SubscriberEntry { subscriber, name, profile, keys } in rows {
+    for (index, SubscriberEntry { subscriber, name, profile, keys }) in rows.iter().enumerate() {
+        if index % READ_AHEAD == 0 {
+            ledger.read_ahead(&mut rows.iter().skip(index).take(READ_AHEAD).map(|row| row.subscriber.imsi))?;
+        }
         let imsi = subscriber.imsi;
         let earlier = ledger.subscriber(imsi)?.zip(Subscription::of(ledger, imsi)?);
         let mut is_changed = ledger.put_subscriber(*subscriber, name)?;

@@ -32,6 +32,7 @@ fn counts<'a>(counts: impl IntoIterator<Item = (&'a String, &'a u64)>) -> String
 fn state(status: &Status) -> String {
     let state = match (status.ready, &status.store.fault) {
         (false, _) => "NOT READY: no link is active",
+        _ if status.store.expired => "NOT READY: the database has been unreachable for too long",
         (true, Some(_)) => "routes calls, but REGISTRATIONS FAIL",
         (true, None) => "ready",
     };
@@ -45,6 +46,10 @@ pub(super) fn show(node: &Connection) -> anyhow::Result<()> {
         let Status { global_title, point_code, international_code, version, store, .. } = status;
         let health = store.fault.as_ref().map_or("writable".into(), |fault| format!("CANNOT BE WRITTEN ({fault})"));
         let free = store.free_bytes.map(|free| format!(", {} free", HumanBytes(free))).unwrap_or_default();
+        let duties = || {
+            let doer = |owns| if owns { "this node" } else { "not this node" };
+            format!("shared; notifications: {}; timers: {}", doer(store.owns_signalling), doer(store.owns_timers))
+        };
         let lines = [
             ("State", state(status)),
             (
@@ -55,7 +60,13 @@ pub(super) fn show(node: &Connection) -> anyhow::Result<()> {
                 ),
             ),
             ("Running", format!("ffnd {version} since {}", time::local(status.started))),
-            ("Store", format!("{health}, {}{free}", HumanBytes(store.bytes))),
+            (
+                "Store",
+                format!(
+                    "{health}, {}",
+                    store.bytes.map_or_else(duties, |bytes| format!("{}{free}", HumanBytes(bytes)))
+                ),
+            ),
             ("Subscribers", store.subscribers.to_string()),
             ("Registrations", store.registrations.to_string()),
             ("Notifications", format!("{} pending", store.pending_notifications)),

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use ffn_auc::Vault;
 use ffn_node::Settings;
-use ffn_store::Store;
+use ffn_store::{Site, Store};
 use secrecy::ExposeSecret;
 use serde::Deserialize;
 
@@ -33,8 +33,12 @@ impl Section {
     }
 
     /// By default it is beside the store, where the node may write.
-    pub(super) fn key_file(&self, source: &Source, store: &Path) -> KeyFile {
-        KeyFile(self.key_file.as_ref().map_or_else(|| store.with_extension("key"), |path| source.resolve(path)))
+    pub(super) fn key_file(&self, source: &Source, store: &Site) -> KeyFile {
+        KeyFile(match (&self.key_file, store) {
+            (Some(path), _) => source.resolve(path),
+            (None, Site::File(path)) => path.with_extension("key"),
+            (None, Site::Shared(_)) => source.resolve(Path::new("ffnd.key")),
+        })
     }
 }
 
@@ -57,8 +61,15 @@ impl KeyFile {
     pub(crate) fn open(&self, store: &Store) -> (Result<Arc<Vault>, String>, Option<String>) {
         let lost = |vault: Option<&Vault>| {
             let mark = vault.map(Vault::mark);
-            store.reader().and_then(|it| it.keys_without_mark(mark.as_ref().map(|mark| &mark[..]))).map_err(|it| it.0)
+            store
+                .reader()
+                .and_then(|it| it.keys_without_mark(mark.as_ref().map(|mark| &mark[..])))
+                .map_err(|it| it.cause)
         };
+        // Each node would make another. Until there are keys, none is needed.
+        if store.is_shared() && self.read() == Ok(None) && lost(None) == Ok(0) {
+            return (Err(self.fault("make it with `openssl rand -hex 32`, copy it to every node, and reload")), None);
+        }
         let vault = self.read().transpose().unwrap_or_else(|| match lost(None)? {
             0 => self.create(),
             count => Err(self.fault(format_args!("it is missing, and {count} subscribers' keys need it: put it back"))),

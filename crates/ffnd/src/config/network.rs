@@ -75,7 +75,11 @@ pub(super) fn build(sections: &[Section], node: &node::Section, roles: Roles) ->
         let is_known = section.ffn.as_ref().is_none_or(|ffn| networks.of_digits(ffn.0).is_some());
         require(is_known, format_args!("{key}.ffn"), mend)?;
         let is_served_here = roles.ffn && section.international_code.0 == home_code;
-        let is_other = is_served_here || section.ffn.as_ref() != Some(&node.global_title);
+        let is_other = is_served_here
+            || section
+                .ffn
+                .as_ref()
+                .is_none_or(|ffn| *ffn != node.global_title && Some(ffn) != node.service_title.as_ref());
         require(is_other, format_args!("{key}.ffn"), "this is the node's own title: write that of the network's FFN")?;
     }
     Ok(Built { networks, max_rates, dummy_imsi })

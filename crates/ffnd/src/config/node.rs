@@ -20,6 +20,7 @@ enum Role {
 pub(super) struct Section {
     point_code: PointCode,
     pub(super) global_title: Number,
+    pub(super) service_title: Option<Number>,
     pub(super) international_code: Code,
     roles: List<Choice<Role>>,
     network_indicator: Option<NetworkIndicator>,

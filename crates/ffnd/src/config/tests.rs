@@ -37,8 +37,8 @@ fn what_is_left_out_has_a_safe_default() {
     assert_eq!(config.signalling.links[0].transport.kind, ffn_transport::Kind::Sctp);
     assert_eq!(config.settings.dummy_imsi.to_string(), "262100000000000");
     assert_eq!(
-        (config.store.to_str(), config.api.listen.to_string().as_str()),
-        (Some("etc/ffnd.db"), "127.0.0.1:8214")
+        (config.store.to_string(), config.api.listen.to_string().as_str()),
+        ("etc/ffnd.db".into(), "127.0.0.1:8214")
     );
 }
 
@@ -93,7 +93,7 @@ fn an_error_names_file_line_key_and_mend() {
 
 #[test]
 fn no_error_shows_a_secret() {
-    for text in ["[store]\nurl = \"postgres://u:hunter2@h\"", "[[api.user]]\ntoken = \"hunter2\""] {
+    for text in ["[store]\nurl = \"postgres://u:hunter2@h:x\"", "[[api.user]]\ntoken = \"hunter2\""] {
         assert!(!load(&format!("{MINIMAL}{text}")).err().unwrap().contains("hunter2"));
     }
 }

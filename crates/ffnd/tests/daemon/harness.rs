@@ -1,5 +1,7 @@
 //! A node in a folder of its own, and the network around it.
 
+#[path = "../../../store/tests/contract/database.rs"]
+mod database;
 mod follower;
 mod process;
 mod registers;
@@ -8,6 +10,7 @@ mod stp;
 
 use std::time::{Duration, Instant};
 
+pub(crate) use database::{Database, fresh_database};
 pub(crate) use follower::Follower;
 pub(crate) use process::{Process, ffnd, free_address};
 pub(crate) use registers::{french_vlr, title};
@@ -94,10 +97,15 @@ impl Railway {
         Self::with(&[])
     }
 
-    /// Each pair replaces a text in the usual configuration.
+    /// Each pair replaces a text in the usual configuration. The store is PostgreSQL if one is named, else SQLite.
     pub(crate) fn with(changes: &[(&str, &str)]) -> Self {
         let stp = Stp::listen(1);
-        let config = replaced(CONFIG, changes);
+        let mut config = replaced(CONFIG, changes);
+        if !config.contains("[store]")
+            && let Some(database) = fresh_database()
+        {
+            config += &format!("[store]\nurl = \"{}\"\ntimeout = \"10s\"\n", database.url());
+        }
         let mut railway = Self { node: Process::prepare(&config.replace("STP_ADDRESS", &stp.address())), stp };
         railway.start();
         assert_eq!(railway.node.import("subscribers", SUBSCRIBERS).status, 200);

@@ -10,6 +10,7 @@ mod hlr;
 mod load;
 mod notification;
 mod operator;
+mod redundancy;
 mod relay;
 mod routing;
 mod scp;

@@ -54,7 +54,7 @@ impl Service {
             let vectors = match material.await {
                 Ok(Ok(Some(material))) => material.vectors(count),
                 Ok(Ok(None)) => Ok(Vectors::Triplets(Vec::new())),
-                Ok(Err(cause)) | Err(StoreFault(cause)) => Err(cause),
+                Ok(Err(cause)) | Err(StoreFault { cause, .. }) => Err(cause),
             };
             match vectors {
                 Ok(vectors) => Response::result(matter.operation, |out| vectors.write(out, version)),

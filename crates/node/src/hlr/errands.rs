@@ -32,6 +32,10 @@ impl Work for Errands {
     type Party = (Location, u64);
     type Ticket = (i64, ErrandKey);
 
+    fn raise_all(service: &Service) {
+        service.store.memory().raise_errands();
+    }
+
     async fn news(&mut self, service: &Service) -> News<Self> {
         let lane = |key: ErrandKey| key.imsi.and_then(|imsi| imsi.digits().to_decimal()).unwrap_or(0) % LANES;
         let party = |key: ErrandKey| match (key.purpose, key.peer) {

@@ -43,7 +43,7 @@ impl Service {
         Ok(Reply::talk(async move |dialogue| {
             let spare = move |ledger: &mut dyn ffn_eirene::Ledger| mobility::spare(ledger, imsi, &new);
             if is_to_be_cancelled && let Err(fault) = service.store.commit(matter.actor(), spare).await {
-                return service.decline(matter, ErrorCode::SystemFailure, fault);
+                return service.decline_unstored(matter, &fault);
             }
             if let Err(failure) = service.insert(dialogue, &sent, camel_phases, version).await {
                 return service.decline_unanswered(matter, &failure);
@@ -58,7 +58,7 @@ impl Service {
                     Response::result(matter.operation, |out| HlrNumber(service.own_number()).write(out))
                 }
                 Ok(Err(barred)) => service.decline_barred(matter, barred),
-                Err(fault) => service.decline(matter, ErrorCode::SystemFailure, fault),
+                Err(fault) => service.decline_unstored(matter, &fault),
             }
         }))
     }
@@ -113,7 +113,7 @@ impl Service {
             match service.store.commit(matter.actor(), move |ledger| mobility::purge(ledger, imsi, vlr)).await {
                 Ok(Some(was_serving)) => done(was_serving),
                 Ok(None) => service.decline_barred(matter, Barred::Unknown),
-                Err(fault) => service.decline(matter, ErrorCode::SystemFailure, fault),
+                Err(fault) => service.decline_unstored(matter, &fault),
             }
         }))
     }

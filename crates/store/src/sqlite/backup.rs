@@ -9,10 +9,16 @@ use ffn_eirene::hlr::mobility;
 use ffn_eirene::{Actor, StoreFault};
 use rusqlite::{Connection, OpenFlags};
 
-use super::{Database, OpenError, connect, fault, folder_of, lock, with_suffix};
+use super::{OpenError, Sqlite, connect, fault, folder_of, lock, session, with_suffix};
+use crate::database::{Database, Sequences, Source};
+use crate::stored::text;
+use crate::transaction::Transaction;
+use crate::{Memory, Target, postgres};
 
 /// What a backup leaves free for the node's own writes.
 const RESERVE: u64 = 64 << 20;
+/// Beyond this a card would refuse the step (TS 33.102 C.2.1 suggests 2^28).
+const MAX_SKIPPED: i64 = 1 << 27;
 
 /// Bytes on disk.
 #[derive(Debug, Clone, Copy)]
@@ -28,16 +34,28 @@ pub(crate) fn space(path: &Path) -> Space {
 }
 
 /// The copy is made beside the store, and has no name any more when it is returned.
-pub(super) fn copy(connection: &Connection, path: &Path) -> Result<File, StoreFault> {
+pub(crate) fn copy(connection: &dyn Source, path: &Path) -> Result<File, StoreFault> {
     let Space { used, free } = space(path);
     if free.is_some_and(|free| free < used + RESERVE) {
-        return Err(StoreFault(format!("a backup needs {} MiB free beside the store", (used + RESERVE) >> 20)));
+        return Err(StoreFault::new(format!("a backup needs {} MiB free beside the store", (used + RESERVE) >> 20)));
     }
-    let failed = |error: io::Error| StoreFault(format!("cannot write a copy beside the store: {error}"));
+    let failed = |error: io::Error| StoreFault::new(format!("cannot write a copy beside the store: {error}"));
     let copy = tempfile::Builder::new().prefix(".backup-").tempfile_in(folder_of(path)).map_err(failed)?;
     let target = std::path::absolute(copy.path()).map_err(failed)?;
-    connection.execute("VACUUM INTO ?", [target.to_string_lossy()]).map_err(fault)?;
+    connection.query("VACUUM INTO ?", &[text(target.display())], &mut |_| Ok(false))?;
     copy.reopen().map_err(failed)
+}
+
+/// A file with the store of another database. It is made in the temporary folder, and has no name when it is returned.
+pub(crate) fn build(source: &dyn Source, sequences: Sequences) -> Result<File, StoreFault> {
+    let workshop = tempfile::tempdir().map_err(StoreFault::new)?;
+    let path = workshop.path().join("backup.db");
+    let (mut database, _) = Sqlite::open(&path).map_err(StoreFault::new)?;
+    crate::copy::copy(source, &mut database, sequences.history)?;
+    database.commit(sequences, Box::new(|| {}))?;
+    database.connection.execute_batch("PRAGMA journal_mode = DELETE").map_err(fault)?;
+    drop(database);
+    File::open(path).map_err(StoreFault::new)
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -50,14 +68,24 @@ pub struct Restored {
     pub previous: Option<PathBuf>,
 }
 
-/// Makes a backup the store at `path`, once it has been read whole. The store that was there is kept under another name.
-/// With `reset`, the VLRs are then asked to report their mobiles again.
-pub fn restore(backup: &Path, path: &Path, reset: bool) -> Result<Restored, OpenError> {
-    let failed = |path: &Path| {
-        let path = path.to_owned();
-        move |source| OpenError::File { path, source }
-    };
-    let mut source = File::open(backup).map_err(failed(backup))?;
+impl Restored {
+    fn of(memory: &Memory) -> Self {
+        Self {
+            subscribers: memory.subscriber_count(),
+            registrations: memory.registration_count(),
+            resets: 0,
+            previous: None,
+        }
+    }
+}
+
+fn failed(path: &Path) -> impl FnOnce(io::Error) -> OpenError + use<> {
+    let path = path.to_owned();
+    move |source| OpenError::File { path, source }
+}
+
+fn open_backup(backup: &Path) -> Result<File, OpenError> {
+    let source = File::open(backup).map_err(failed(backup))?;
     if source.metadata().map_err(failed(backup))?.len() == 0 {
         return Err(OpenError::Foreign(backup.to_owned()));
     }
@@ -65,6 +93,13 @@ pub fn restore(backup: &Path, path: &Path, reset: bool) -> Result<Restored, Open
         let cause = "its latest changes are in the -wal file beside it: start and stop a node on it first".into();
         return Err(OpenError::Unreadable { path: backup.to_owned(), cause });
     }
+    Ok(source)
+}
+
+/// Makes a backup the store at `path`, once it has been read whole. The store that was there is kept under another name.
+/// With `reset`, the VLRs are then asked to report their mobiles again.
+pub fn restore(backup: &Path, path: &Path, reset: bool) -> Result<Restored, OpenError> {
+    let mut source = open_backup(backup)?;
     let is_new = !path.exists();
     let _lock = lock(path)?;
     let path = &path.canonicalize().map_err(failed(path))?;
@@ -82,6 +117,24 @@ pub fn restore(backup: &Path, path: &Path, reset: bool) -> Result<Restored, Open
     Ok(Restored { previous, ..restored })
 }
 
+/// Copies the store of a node that is stopped into an empty database. The file stays.
+pub fn copy_into(path: &Path, target: &Target) -> Result<Restored, OpenError> {
+    fs::metadata(path).map_err(failed(path))?;
+    let (database, memory) = Sqlite::open(path)?;
+    let restored = Restored::of(&memory);
+    drop(memory);
+    let filled = postgres::fill(target, &database.connection, database.sequences);
+    filled.map(|()| restored).map_err(|fault| OpenError::Database { name: target.to_string(), cause: fault.cause })
+}
+
+/// As [`restore`], into an empty database.
+pub fn restore_into(backup: &Path, target: &Target, reset: bool) -> Result<Restored, OpenError> {
+    let workshop = tempfile::tempdir().map_err(failed(&std::env::temp_dir()))?;
+    let path = workshop.path().join("restored.db");
+    let restored = restore(backup, &path, reset)?;
+    copy_into(&path, target).map(|_| restored)
+}
+
 /// Root restores for the node's user. Anyone else cannot give a file away, and has no need to.
 fn give_to_owner_of(model: &Path, file: &Path) -> io::Result<()> {
     let owner = fs::metadata(model)?;
@@ -91,7 +144,7 @@ fn give_to_owner_of(model: &Path, file: &Path) -> io::Result<()> {
 
 /// Checks the copy, and makes up for what has happened since it was taken as far as that can be done.
 fn prepare(copy: &Path, replaced: &Path, reset: bool) -> Result<Restored, OpenError> {
-    let (mut database, memory) = Database::open(copy)?;
+    let (mut database, memory) = Sqlite::open(copy)?;
     let unreadable = |cause| OpenError::Unreadable { path: copy.to_owned(), cause };
     let verdict = database.connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0));
     match verdict.unwrap_or_else(|error| error.to_string()) {
@@ -101,21 +154,27 @@ fn prepare(copy: &Path, replaced: &Path, reset: bool) -> Result<Restored, OpenEr
     // It may well be damaged: that is what a restore is for.
     keep_counters(&database.connection, replaced).ok();
     let mut catch_up = || {
-        let mut transaction = database.transaction(&memory, 0);
+        skip_counters(&database.connection)?;
+        let mut transaction = Transaction::begin(&mut database, &memory)?;
         transaction.act_for(&Actor::Node);
-        transaction.skip_sequence_numbers()?;
         let resets = if reset { mobility::reset(&mut transaction, &[])?.len() } else { 0 };
         transaction.commit()?;
         // Only the file itself is moved into place.
         database.connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)").map(|()| resets).map_err(fault)
     };
-    let resets = catch_up().map_err(|StoreFault(cause)| unreadable(cause))?;
-    Ok(Restored {
-        subscribers: memory.subscriber_count(),
-        registrations: memory.registration_count(),
-        resets,
-        previous: None,
-    })
+    let resets = catch_up().map_err(|fault: StoreFault| unreadable(fault.cause))?;
+    Ok(Restored { resets, ..Restored::of(&memory) })
+}
+
+/// Skips every sequence number that may have been used since the copy was taken. Going by the clock, four a second,
+/// it also skips what an earlier restore of the same copy has used.
+fn skip_counters(connection: &Connection) -> Result<(), StoreFault> {
+    // A card that is not in the copy was not served before the copy's latest event.
+    let new_cards = "INSERT INTO counters SELECT '', 0, 0, ifnull(max(latest), 0) FROM history_segments WHERE true
+        ON CONFLICT DO NOTHING";
+    session::write(connection, new_cards, [])?;
+    let sql = "UPDATE counters SET counter = counter + min(1024 + max(?1 - counted_at, 0) / 250, ?2), counted_at = ?1";
+    session::write(connection, sql, [crate::now().0, MAX_SKIPPED])
 }
 
 /// The store that is replaced knows best which sequence numbers have been used.

@@ -1,9 +1,9 @@
-//! The numbered schema. A released step never changes: a change is a further step.
+//! The mark and the version of the file.
 
 use rusqlite::Connection;
 
-const STEPS: [&str; 3] = [include_str!("schema/1.sql"), include_str!("schema/2.sql"), include_str!("schema/3.sql")];
-pub const SCHEMA_VERSION: u32 = STEPS.len() as u32;
+use crate::schema::{SCHEMA_VERSION, steps_from};
+
 /// "FFND".
 const APPLICATION_ID: u32 = 0x4646_4E44;
 
@@ -31,7 +31,7 @@ pub(super) fn prepare(connection: &mut Connection, version: u32) -> rusqlite::Re
         return Ok(());
     }
     let transaction = connection.transaction()?;
-    for step in STEPS.iter().skip(version as usize) {
+    for step in steps_from(version, include_str!("history.sql")) {
         transaction.execute_batch(step)?;
     }
     transaction.pragma_update(None, "application_id", APPLICATION_ID)?;

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use ffn_eirene::hlr::{Attachment, Errand, ErrandKey, HomeRecord, Profile, ProfileName, Waiting};
+use ffn_eirene::hlr::{Attachment, Errand, ErrandKey, HomeRecord, Profile, ProfileName, SealedKeys, Waiting};
 use ffn_eirene::{Imsi, Moment};
 
-use super::{Damage, Fields, Layout, Stored, Values, integer, list, optional_integer, optional_text, text};
+use super::{Damage, Fields, Layout, Stored, Value, Values, integer, list, optional_integer, optional_text, text};
 use crate::sharded::Row;
 
 impl Row for Arc<Profile> {
@@ -19,12 +19,8 @@ impl Row for Arc<Profile> {
 impl Stored for Arc<Profile> {
     const LAYOUT: Layout = Layout { table: "profiles", keys: &["name"], others: &Profile::FIELDS };
 
-    fn key_values(name: ProfileName) -> Values {
-        vec![text(name)]
-    }
-
-    fn other_values(&self) -> Values {
-        self.texts().map(text).into()
+    fn values(&self) -> Values {
+        [text(self.name)].into_iter().chain(self.texts().map(text)).collect()
     }
 
     fn read(fields: &mut Fields<'_>) -> Result<Self, Damage> {
@@ -63,13 +59,10 @@ impl Stored for HomeRecord {
         ],
     };
 
-    fn key_values(imsi: Imsi) -> Values {
-        vec![text(imsi)]
-    }
-
-    fn other_values(&self) -> Values {
+    fn values(&self) -> Values {
         let (at, waiting) = (self.attachment, self.waiting.clone().unwrap_or_default());
         vec![
+            text(self.imsi),
             text(self.profile),
             integer(waiting.not_reachable),
             integer(waiting.memory_full),
@@ -118,13 +111,18 @@ impl Stored for Errand {
         others: &["version", "stale", "raised", "sequence", "failed_attempts"],
     };
 
-    fn key_values(ErrandKey { peer, purpose, imsi }: ErrandKey) -> Values {
-        vec![text(peer), text(purpose), list(imsi)]
-    }
-
-    fn other_values(&self) -> Values {
-        let Self { version, stale, raised, sequence, failed_attempts, .. } = *self;
-        vec![integer(version), text(stale), integer(raised.0), integer(sequence), integer(failed_attempts)]
+    fn values(&self) -> Values {
+        let Self { key: ErrandKey { peer, purpose, imsi }, version, stale, raised, sequence, failed_attempts } = *self;
+        vec![
+            text(peer),
+            text(purpose),
+            list(imsi),
+            integer(version),
+            text(stale),
+            integer(raised.0),
+            integer(sequence),
+            integer(failed_attempts),
+        ]
     }
 
     fn read(fields: &mut Fields<'_>) -> Result<Self, Damage> {
@@ -135,6 +133,45 @@ impl Stored for Errand {
             raised: Moment(fields.integer()?),
             sequence: fields.integer()?,
             failed_attempts: fields.integer()?,
+        })
+    }
+}
+
+/// A subscriber's keys. They are only on disk, and so is the next.
+pub(crate) struct Card(pub(crate) Imsi, pub(crate) SealedKeys);
+
+impl Stored for Card {
+    const LAYOUT: Layout = Layout { table: "cards", keys: &["imsi"], others: &["sealed_keys"] };
+
+    fn values(&self) -> Values {
+        vec![text(self.0), Value::Blob(self.1.0.to_vec().into())]
+    }
+
+    fn read(fields: &mut Fields<'_>) -> Result<Self, Damage> {
+        Ok(Self(fields.required()?, SealedKeys(fields.blob()?.into())))
+    }
+}
+
+/// The last counter that a card was given. The one without an IMSI is where a new card starts.
+pub(crate) struct Counter {
+    pub(crate) card: (Option<Imsi>, u32),
+    pub(crate) used: i64,
+    pub(crate) at: Moment,
+}
+
+impl Stored for Counter {
+    const LAYOUT: Layout =
+        Layout { table: "counters", keys: &["imsi", "fingerprint"], others: &["counter", "counted_at"] };
+
+    fn values(&self) -> Values {
+        vec![list(self.card.0), integer(self.card.1), integer(self.used), integer(self.at.0)]
+    }
+
+    fn read(fields: &mut Fields<'_>) -> Result<Self, Damage> {
+        Ok(Self {
+            card: (fields.optional()?, fields.integer()?),
+            used: fields.integer()?,
+            at: Moment(fields.integer()?),
         })
     }
 }

@@ -17,13 +17,9 @@ impl Row for Roster {
 impl Stored for Roster {
     const LAYOUT: Layout = Layout { table: "rosters", keys: &["place", "area", "short_code"], others: &["duties"] };
 
-    fn key_values(Post { place, area, code }: Post) -> Values {
-        vec![text(place), list(area), text(code)]
-    }
-
-    fn other_values(&self) -> Values {
+    fn values(&self) -> Values {
         let lines: Vec<_> = self.duties().iter().map(|duty| format!("{} {}", duty.period, duty.destination)).collect();
-        vec![text(lines.join("\n"))]
+        vec![text(self.post.place), list(self.post.area), text(self.post.code), text(lines.join("\n"))]
     }
 
     fn read(fields: &mut Fields<'_>) -> Result<Self, Damage> {
@@ -47,12 +43,8 @@ impl Row for Position {
 impl Stored for Position {
     const LAYOUT: Layout = Layout { table: "positions", keys: &["train"], others: &["area", "at"] };
 
-    fn key_values(train: Root) -> Values {
-        vec![text(train)]
-    }
-
-    fn other_values(&self) -> Values {
-        vec![text(self.area), integer(self.at.0)]
+    fn values(&self) -> Values {
+        vec![text(self.train), text(self.area), integer(self.at.0)]
     }
 
     fn read(fields: &mut Fields<'_>) -> Result<Self, Damage> {

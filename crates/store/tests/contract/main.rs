@@ -2,10 +2,13 @@
 
 #![cfg(test)]
 
+mod database;
 mod durability;
+mod file;
 mod follow_me;
 mod history;
 mod provisioning;
+mod shared;
 
 use std::sync::Arc;
 
@@ -15,7 +18,7 @@ use ffn_eirene::{
     Actor, Answer, Directory, FunctionalNumber, Ledger, Lengths, Msisdn, Network, Networks, Request, Rules, StoreFault,
     Subscriber,
 };
-use ffn_store::{Entry, Query, Store};
+use ffn_store::{Entry, Query, Site, Store};
 use tempfile::TempDir;
 
 const FN: &str = "04921234501";
@@ -46,14 +49,37 @@ fn operator() -> Actor {
     Actor::Operator { user: "ops".into(), address: [127, 0, 0, 1].into() }
 }
 
+impl database::Database {
+    fn address(&self) -> String {
+        self.url().split(['@', '/']).nth(3).unwrap().to_owned()
+    }
+
+    fn site(&self) -> Site {
+        let mut target = ffn_store::Target::parse(&self.url(), ".".as_ref()).unwrap();
+        // A busy machine must not pass for a lost database.
+        target.timeout = std::time::Duration::from_secs(10);
+        Site::Shared(target)
+    }
+}
+
 struct Railway {
     store: Store,
     rules: Arc<Rules>,
+    site: Site,
     folder: TempDir,
 }
 
 impl Railway {
+    /// On PostgreSQL if one is named, else on SQLite.
     async fn new() -> Self {
+        Self::at(database::fresh_database().map(|database| database.site())).await
+    }
+
+    async fn on_file() -> Self {
+        Self::at(None).await
+    }
+
+    async fn at(site: Option<Site>) -> Self {
         let home = Network {
             code: "049".parse().unwrap(),
             prefixes: vec!["491835".parse().unwrap()],
@@ -64,16 +90,20 @@ impl Railway {
             lengths: Lengths::default(),
         };
         let folder = tempfile::tempdir().unwrap();
-        let store = Store::open(&folder.path().join("ffnd.db")).unwrap();
-        let railway = Self { store, rules: Arc::new(Rules::new(Networks::new(home, vec![]))), folder };
+        let site = site.unwrap_or_else(|| Site::File(folder.path().join("ffnd.db")));
+        let store = Store::open_at(&site).unwrap();
+        let railway = Self { store, rules: Arc::new(Rules::new(Networks::new(home, vec![]))), site, folder };
         railway.import(&[driver(), relief(), supervisor()]).await.unwrap();
         railway
     }
 
     fn restart(self) -> Self {
-        let path = self.store.path().to_owned();
         drop(self.store);
-        Self { store: Store::open(&path).unwrap(), rules: self.rules, folder: self.folder }
+        Self { store: Store::open_at(&self.site).unwrap(), ..self }
+    }
+
+    fn path(&self) -> std::path::PathBuf {
+        self.folder.path().join("ffnd.db")
     }
 
     async fn operate<T: Send + 'static>(
