@@ -79,12 +79,13 @@ fn it_stays_with_trains_and_a_finished_capture_until_it_is_told_to_end() {
         let folder = TempDir::new().unwrap();
         let mut demo = Staying(demo(folder.path()).arg("--stay").stdout(Stdio::piped()).spawn().unwrap());
         let mut lines = BufReader::new(demo.0.stdout.take().unwrap()).lines().map(Result::unwrap);
-        assert!(lines.any(|line| line.starts_with("All 7 steps went right")));
+        assert!(lines.any(|line| line.starts_with("All 9 steps went right")));
         let console = lines.find(|line| line.contains("#token=")).unwrap().trim().to_owned();
         let captured = || fs::metadata(folder.path().join("ffnd-demo.pcap")).unwrap().len();
         let after_the_story = captured();
 
         assert!(ask(&console, "/").contains("content-security-policy: default-src 'none'"));
+        assert_eq!(ask(&console, "/api/v1/cells").matches(r#""short_code":"1200""#).count(), 4);
         wait_until("trains run", || ask(&console, "/api/v1/trains").matches("lead driver").count() >= 24);
         wait_until("they are called", || ask(&console, "/api/v1/status").contains(r#""route":{"ok""#));
         assert_eq!(captured(), after_the_story);
@@ -113,15 +114,26 @@ fn it_plays_every_step_and_leaves_only_the_capture() {
         "-> 61",
         "is notified: ##214*04921234501*88*4918358000002*#",
         "has on its SIM: 04921234507 04921234508\n",
+        "dials 1200 in cell 262-10-6699-15437\n            -> connect to +4918357000001",
+        "Cab B    sends user-to-user 7e090005064029214305f1 in SETUP",
+        "Desk 1   shows FN 21234501 (train 12345, lead driver)",
+        "Desk 1   asks the node's API what to present -> 04971111101",
+        "Desk 1   sends user-to-user 7e090005064079111101f1 in CONNECT",
+        "Cab B    shows FN 71111101 (location 11111, primary controller)",
+        "dials 1200 in cell 262-10-6700-20112\n            -> connect to +4918357000002",
+        "Desk 2   shows FN 21234501 (train 12345, lead driver)",
+        "Cab B    shows FN 72222201 (location 22222, primary controller)",
         "Cab B    is authenticated by a quintuplet, and attaches at VLR 33669000007",
         "Germany  VLR: location of 262108000000002 cancelled (updateProcedure)",
         "calls 03326789001 -> forwarded to 4918358000002",
         "calls 4918358000002 -> roaming number 3366909070001\n   Cab B    rings",
+        "sends an SMS to 1200 in cell 208-14-410-3021",
+        "-> connectSMS to +33669700001#1200 through SMS centre +33669000009",
         "SIGKILL",
         "calls 04921234507 -> forwarded to 4918358000001",
         "Cab A    rings",
         "roaming number 3366909070002\n   Cab B    rings",
-        "All 7 steps went right",
+        "All 9 steps went right",
     ] {
         rest = rest.split_once(wanted).unwrap_or_else(|| panic!("{wanted:?} is missing or out of order in\n{text}")).1;
     }
@@ -134,6 +146,9 @@ fn it_plays_every_step_and_leaves_only_the_capture() {
     let decoded = String::from_utf8(decoded.stdout).unwrap();
     for name in ["unstructuredSS-Notify", "sendAuthenticationInfo", "insertSubscriberData", "provideRoamingNumber"] {
         assert!(decoded.contains(name), "{name}");
+    }
+    for between_the_nodes in ["*#214*FN:1200***CGI:D0,E,19A,BCD#", "03 DN:33669700001"] {
+        assert!(decoded.contains(between_the_nodes), "{between_the_nodes}");
     }
 }
 

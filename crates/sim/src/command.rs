@@ -2,6 +2,7 @@
 
 mod ask;
 mod attach;
+mod dial;
 mod link;
 mod load;
 mod output;
@@ -29,6 +30,8 @@ enum Tool {
     Ussd(ask::Ussd),
     /// Ask a node where a call goes, as a gateway MSC does
     Call(ask::Call),
+    /// Ask a node by CAMEL what to do with a call or a short message, as the mobile's switch does
+    Dial(dial::Arguments),
     /// Play a cab radio or a handheld, with commands from standard input
     Radio(radio::Arguments),
     /// Register and call fresh numbers for a while, and check that none is lost
@@ -45,6 +48,7 @@ impl Command {
                 Tool::Attach(tool) => tool.run().await,
                 Tool::Ussd(tool) => tool.run().await,
                 Tool::Call(tool) => tool.run().await,
+                Tool::Dial(tool) => tool.run().await,
                 Tool::Radio(tool) => tool.run().await,
                 Tool::Traffic(tool) => tool.run().await,
                 Tool::Load(tool) => tool.run().await,

@@ -3,6 +3,7 @@
 //! A [`World`] is the running network, and each step of [`story`] plays in it through a [`Narrator`].
 //! With `--stay`, a train [`service`] follows.
 
+mod dialling;
 mod narrator;
 mod node;
 mod railway;

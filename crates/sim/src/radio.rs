@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ffn_auc::Card;
+use ffn_cap::{CellId, Service};
 use ffn_eirene::{BulkSyntax, FunctionCode, FunctionalNumber, Imsi, Msisdn};
 use ffn_map::ErrorCode;
 use ffn_sccp::Address;
@@ -17,7 +18,7 @@ use tokio::sync::{Mutex, OwnedMutexGuard, mpsc};
 pub use self::exchange::Exchange;
 pub use self::terminal::Kind;
 use self::terminal::{Air, Terminal};
-use crate::switch::Attached;
+use crate::switch::{Attached, Attempt, Dialled, Instruction};
 use crate::{Fault, Switch};
 
 /// Further notifications are followed up, but not kept for [`Radio::next_notification`].
@@ -152,6 +153,15 @@ impl Radio {
         self.mobile.terminal.lock().await.cross_border(&*self.mobile, number).await
     }
 
+    /// Starts a call or a short message in `cell`. The switch asks whom the subscriber's trigger at the VLR names.
+    pub async fn dial(&self, service: Service, number: Dialled, cell: CellId) -> Result<Instruction, Fault> {
+        let (switch, Mobile { imsi, msisdn, .. }) = (self.mobile.contact().await?, &*self.mobile);
+        let triggers = switch.vlr.records.triggers(imsi.digits());
+        let trigger = if service == Service::Call { triggers.calls } else { triggers.short_messages };
+        let attempt = Attempt { service, number, msisdn: *msisdn, imsi: Some(*imsi), cell: Some(cell) };
+        switch.trigger(trigger.ok_or(Fault::NoTrigger)?, attempt).await
+    }
+
     pub fn lose_coverage(&self) {
         self.mobile.coverage_lost.update(|since| since.or(Some(Instant::now())));
     }
@@ -186,6 +196,18 @@ impl Mobile {
         Ok(attached)
     }
 
+    /// The serving switch, after a location update if one is due.
+    async fn contact(&self) -> Result<Switch, Fault> {
+        if !self.is_in_coverage() {
+            return Err(Fault::NoCoverage);
+        }
+        let switch = self.switch.borrow().clone();
+        if let Some(version) = self.attaches_in.get().filter(|_| !switch.vlr.records.is_confirmed(self.imsi.digits())) {
+            self.attach(version).await?;
+        }
+        Ok(switch)
+    }
+
     /// Opens a transaction from the network's side (annex 1, A3).
     pub(crate) fn page(&self) -> Result<OwnedMutexGuard<()>, ErrorCode> {
         if !self.is_in_coverage() {
@@ -203,13 +225,6 @@ impl Mobile {
 impl Air for Mobile {
     async fn ussd(&self, text: &str) -> Result<String, Fault> {
         let _open = self.transaction.lock().await;
-        if !self.is_in_coverage() {
-            return Err(Fault::NoCoverage);
-        }
-        let switch = self.switch.borrow().clone();
-        if let Some(version) = self.attaches_in.get().filter(|_| !switch.vlr.records.is_confirmed(self.imsi.digits())) {
-            self.attach(version).await?;
-        }
-        switch.ussd(self.hlr, self.imsi, text).await
+        self.contact().await?.ussd(self.hlr, self.imsi, text).await
     }
 }

@@ -1,6 +1,7 @@
 //! One signalling point that is MSC/VLR and gateway MSC, and can play a foreign HLR.
 
 mod attach;
+mod camel;
 mod orders;
 mod records;
 mod roaming;
@@ -24,6 +25,7 @@ use ffn_transport::{Kind, Options};
 use tokio::sync::broadcast;
 
 pub use self::attach::{Attached, Proof};
+pub use self::camel::{Attempt, Dialled, Instruction};
 pub use self::records::Change;
 pub(crate) use self::records::Summary;
 pub use self::roaming::Paged;
@@ -98,9 +100,11 @@ impl SwitchConfig {
 /// Why an operation gave no result.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Fault {
-    /// The only fault that is an answer.
+    /// This and [`Self::Cap`] are answers.
     #[error("MAP error {0}")]
     Map(ErrorCode),
+    #[error("CAP error {0}")]
+    Cap(ffn_cap::ErrorCode),
     #[error("no answer: {0}")]
     NoAnswer(Failure),
     #[error("the answer cannot be read: {0}")]
@@ -109,6 +113,8 @@ pub enum Fault {
     Unsendable(#[from] TextError),
     #[error("the radio is out of coverage")]
     NoCoverage,
+    #[error("the VLR holds no CAMEL trigger for this")]
+    NoTrigger,
     #[error("authentication failed: {0}")]
     Authentication(&'static str),
 }
@@ -169,7 +175,11 @@ impl Switch {
         let stack = ffn_stack::Config {
             links: config.links(),
             routes: config.node_point_code.map(|node| (Digits::EMPTY, node.into())).into_iter().collect(),
-            ..ffn_stack::Config::new(config.point_code, config.global_title, vec![VLR_SSN, MSC_SSN, HLR_SSN])
+            ..ffn_stack::Config::new(
+                config.point_code,
+                config.global_title,
+                vec![VLR_SSN, MSC_SSN, HLR_SSN, ffn_cap::SSN],
+            )
         };
         let stack = Stack::start(stack, vlr.clone())?;
         Ok(Self { stack, vlr, own: AddressString::international(config.global_title), timeout: config.timeout })

@@ -106,7 +106,7 @@ fn report_leg(output: &Output, number: Digits, result: &Result<Routed, Fault>) -
     conclude(output, &text, &json, fault)
 }
 
-/// Any answer is a success, also a refusal or a MAP error.
+/// Any answer is a success, also a refusal or an error of MAP or CAP.
 pub(super) fn conclude(output: &Output, text: &str, json: &Value, fault: Option<&Fault>) -> Result<(), Error> {
     match unanswered(fault) {
         None => output.print(text, json),

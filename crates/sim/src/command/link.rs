@@ -47,7 +47,7 @@ pub(super) struct Link {
     global_title: Digits,
     /// The node's global title
     #[arg(long, value_name = "DIGITS", default_value = "4918350000001", value_parser = value::digits)]
-    node_title: Digits,
+    pub(super) node_title: Digits,
     /// Route to the node by this point code, for an STP that does not translate titles
     #[arg(long, value_name = "CODE", value_parser = value::point_code)]
     node_point_code: Option<u16>,

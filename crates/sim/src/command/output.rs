@@ -60,5 +60,5 @@ pub(super) fn map_error(fault: Option<&Fault>) -> Option<String> {
 
 /// The fault, unless it is an answer.
 pub(super) fn unanswered(fault: Option<&Fault>) -> Option<&Fault> {
-    fault.filter(|fault| !matches!(fault, Fault::Map(_)))
+    fault.filter(|fault| !matches!(fault, Fault::Map(_) | Fault::Cap(_)))
 }

@@ -2,13 +2,19 @@
 
 use std::time::Duration;
 
+use ffn_cap::CellId;
 use ffn_digits::Digits;
+use ffn_eirene::lda::Place;
 use ffn_eirene::{FunctionCode, FunctionalNumber, Msisdn};
 use ffn_m3ua::PointCode;
 use ffn_map::AddressString;
 use ffn_map::ussd::UssdString;
 use jiff::SignedDuration;
 
+use crate::switch::Dialled;
+
+/// What the destination of a short message holds (TS 23.040 9.1.2.5).
+const MAX_DIALLED_DIGITS: usize = 20;
 const LONGEST: Duration = Duration::from_secs(3600);
 
 pub(super) fn duration(text: &str) -> Result<Duration, &'static str> {
@@ -28,6 +34,20 @@ pub(super) fn digits(text: &str) -> Result<Digits, &'static str> {
     digits
         .filter(|digits| digits.is_decimal() && (1..=AddressString::MAX_ISDN_DIGITS).contains(&digits.len()))
         .ok_or("write 1 to 16 digits")
+}
+
+pub(super) fn dialled(text: &str) -> Result<Dialled, &'static str> {
+    let digits = text.strip_prefix('+').unwrap_or(text).parse::<Digits>().ok();
+    let digits = digits.filter(|digits| digits.is_decimal() && (1..=MAX_DIALLED_DIGITS).contains(&digits.len()));
+    Ok(Dialled { digits: digits.ok_or("write 1 to 20 digits")?, is_international: text.starts_with('+') })
+}
+
+pub(super) fn cell(text: &str) -> Result<CellId, &'static str> {
+    let [Some(mcc), Some(mnc), Some(lac), ci] = text.parse::<Place>().map_err(|invalid| invalid.0)?.parts() else {
+        return Err("a switch knows at least MCC-MNC-LAC, such as 262-10-6699");
+    };
+    let long_mnc = text.split(['-', ',']).nth(1).is_some_and(|mnc| mnc.trim().len() > 2);
+    Ok(CellId { mcc, mnc, long_mnc, lac, ci })
 }
 
 pub(super) fn msisdn(text: &str) -> Result<Msisdn, ffn_eirene::Invalid> {

@@ -112,11 +112,11 @@ impl Narrator {
         Ok(legs)
     }
 
-    fn expect<W: Debug>(&self, what: &str, got: impl PartialEq<W> + Debug, wanted: W) -> Result<(), Error> {
+    pub(super) fn expect<W: Debug>(&self, what: &str, got: impl PartialEq<W> + Debug, wanted: W) -> Result<(), Error> {
         if got == wanted { Ok(()) } else { Err(self.failure(format_args!("{what} should be {wanted:?}, not {got:?}"))) }
     }
 
-    fn failure(&self, what: impl Display) -> Error {
+    pub(super) fn failure(&self, what: impl Display) -> Error {
         Error::Failed(format!("step {} went wrong: {what}", self.steps))
     }
 }

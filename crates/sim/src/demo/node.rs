@@ -1,6 +1,5 @@
 //! A railway's node: a child process with a folder of its own.
 
-use std::fmt::Display;
 use std::fs::{self, File};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
@@ -11,7 +10,7 @@ use std::{env, io};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpSocket, TcpStream};
 
-use super::railway::{Railway, Subscriber, TOKEN_FILE, subscriber_table};
+use super::railway::{Railway, TOKEN_FILE};
 use crate::Error;
 use crate::runtime::remark;
 
@@ -19,8 +18,9 @@ use crate::runtime::remark;
 const PARENT_VARIABLE: &str = "FFND_DEMO_PARENT";
 const CONFIG: &str = "ffnd.toml";
 const LOG: &str = "ffnd.log";
-const SUBSCRIBERS: &str = "subscribers.csv";
 const START_LIMIT: Duration = Duration::from_secs(30);
+const API_LIMIT: Duration = Duration::from_secs(15);
+const MAX_ANSWER_BYTES: u64 = 64 * 1024;
 const READY_POLL: Duration = Duration::from_millis(10);
 
 /// Dropping it kills the process.
@@ -68,9 +68,10 @@ impl Node {
         Ok(())
     }
 
-    pub(super) async fn import_subscribers(&self, subscribers: &[Subscriber<impl Display>]) -> Result<(), Error> {
-        self.write(SUBSCRIBERS, &subscriber_table(subscribers))?;
-        let command = self.command(&["import", "subscribers", SUBSCRIBERS]).map_err(Error::io("run ffnd import"))?;
+    pub(super) async fn import(&self, kind: &str, table: &str) -> Result<(), Error> {
+        let file = format!("{kind}.csv");
+        self.write(&file, table)?;
+        let command = self.command(&["import", kind, &file]).map_err(Error::io("run ffnd import"))?;
         let status = tokio::process::Command::from(command).kill_on_drop(true).status().await;
         match status.map_err(Error::io("run ffnd import"))? {
             status if status.success() => Ok(()),
@@ -80,16 +81,38 @@ impl Node {
 
     /// The address of the web console, which also signs in.
     pub(super) fn console(&self) -> Result<String, Error> {
+        Ok(format!("http://{}/#token={}", self.api, self.token()?))
+    }
+
+    /// As a dispatcher system: asks the API which number a phone presents, and for the element that carries it.
+    pub(super) async fn presentation(&self, phone: &str) -> Result<(String, Vec<u8>), Error> {
+        let (path, header) =
+            (format!("/api/v1/presentation/{phone}"), format!("Authorization: Bearer {}\r\n", self.token()?));
+        let answer = tokio::time::timeout(API_LIMIT, self.get(&path, &header)).await;
+        let answer = answer.unwrap_or_else(|late| Err(late.into())).map_err(Error::io("ask the node's API"))?;
+        let read = || {
+            let body: serde_json::Value = serde_json::from_str(answer.split_once("\r\n\r\n")?.1).ok()?;
+            let field = |name| body.get(name)?.as_str();
+            Some((field("functional_number")?.to_owned(), hex::decode(field("user_to_user")?).ok()?))
+        };
+        read().ok_or_else(|| Error::Failed(format!("{path} names no number:\n{answer}")))
+    }
+
+    fn token(&self) -> Result<String, Error> {
         let token = fs::read_to_string(self.folder.join(TOKEN_FILE)).map_err(Error::io("read the node's token"))?;
-        Ok(format!("http://{}/#token={}", self.api, token.trim()))
+        Ok(token.trim().to_owned())
     }
 
     async fn is_ready(&self) -> io::Result<bool> {
-        let mut stream = TcpStream::connect(self.api).await?;
-        stream.write_all(format!("GET /readyz HTTP/1.1\r\nHost: {}\r\n\r\n", self.api).as_bytes()).await?;
-        let mut status = [0; 12];
-        stream.read_exact(&mut status).await?;
-        Ok(&status == b"HTTP/1.1 200")
+        Ok(self.get("/readyz", "").await?.starts_with("HTTP/1.0 200"))
+    }
+
+    /// The whole answer. In HTTP/1.0 it has no chunks, and ends with the connection.
+    async fn get(&self, path: &str, headers: &str) -> io::Result<String> {
+        let (mut stream, mut answer) = (TcpStream::connect(self.api).await?, String::new());
+        stream.write_all(format!("GET {path} HTTP/1.0\r\nHost: {}\r\n{headers}\r\n", self.api).as_bytes()).await?;
+        stream.take(MAX_ANSWER_BYTES).read_to_string(&mut answer).await?;
+        Ok(answer)
     }
 
     /// The user's own settings, which may name a real node, do not reach it.

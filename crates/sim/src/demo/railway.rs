@@ -5,10 +5,14 @@ use std::net::SocketAddr;
 use std::str::FromStr;
 
 use ffn_auc::{Card, Keys};
+use ffn_cap::CellId;
 
 use crate::Error;
 
 pub(super) const TOKEN_FILE: &str = "demo.token";
+pub(super) const PRIMARY_CONTROLLER: &str = "1200";
+/// The cabs' profile, which has their switches ask the node about each call and short message.
+const PROFILES: &str = "name,services,call_service_key,sms_service_key\ncab,TS11 TS12 TS21 TS22 CLIP COLP UUS1,1,2\n";
 /// Plainly a test value, as is each K.
 const OPC: &str = "00112233445566778899aabbccddeeff";
 
@@ -19,7 +23,18 @@ pub(super) struct Railway {
     pub(super) prefix: &'static str,
     pub(super) node: SignallingPoint,
     pub(super) switch: SignallingPoint,
+    /// Only a number: the demo has no SMS centre.
+    pub(super) smsc: &'static str,
     pub(super) subscribers: &'static [Subscriber],
+    pub(super) desks: &'static [Desk],
+}
+
+/// A primary controller's fixed terminal, and the cell that it is in charge of.
+pub(super) struct Desk {
+    pub(super) name: &'static str,
+    pub(super) number: &'static str,
+    pub(super) phone: &'static str,
+    pub(super) cell: CellId,
 }
 
 pub(super) struct SignallingPoint {
@@ -36,6 +51,17 @@ pub(super) struct Subscriber<Text = &'static str> {
 pub(super) const CAB_A: Subscriber = Subscriber { name: "Cab A", imsi: "262108000000001", msisdn: "4918358000001" };
 pub(super) const CAB_B: Subscriber = Subscriber { name: "Cab B", imsi: "262108000000002", msisdn: "4918358000002" };
 
+pub(super) const DESK_1: Desk =
+    Desk { name: "Desk 1", number: "04971111101", phone: "4918357000001", cell: cell(262, 10, 6699, 15437) };
+pub(super) const DESK_2: Desk =
+    Desk { name: "Desk 2", number: "04972222201", phone: "4918357000002", cell: cell(262, 10, 6700, 20112) };
+pub(super) const FRENCH_DESK: Desk =
+    Desk { name: "Desk 3", number: "03373333301", phone: "33669700001", cell: cell(208, 14, 410, 3021) };
+
+const fn cell(mcc: u16, mnc: u16, lac: u16, ci: u16) -> CellId {
+    CellId { mcc, mnc, long_mnc: false, lac, ci: Some(ci) }
+}
+
 pub(super) const GERMANY: Railway = Railway {
     name: "Germany",
     code: "049",
@@ -43,7 +69,9 @@ pub(super) const GERMANY: Railway = Railway {
     prefix: "491835",
     node: SignallingPoint { point_code: 100, title: "4918350000001" },
     switch: SignallingPoint { point_code: 200, title: "4918350000007" },
+    smsc: "4918350000009",
     subscribers: &[CAB_A, CAB_B],
+    desks: &[DESK_1, DESK_2],
 };
 
 pub(super) const FRANCE: Railway = Railway {
@@ -53,7 +81,9 @@ pub(super) const FRANCE: Railway = Railway {
     prefix: "33669",
     node: SignallingPoint { point_code: 110, title: "33669000001" },
     switch: SignallingPoint { point_code: 210, title: "33669000007" },
+    smsc: "33669000009",
     subscribers: &[],
+    desks: &[FRENCH_DESK],
 };
 
 pub(super) const RAILWAYS: [Railway; 2] = [GERMANY, FRANCE];
@@ -66,7 +96,7 @@ impl Railway {
 point_code = {point_code}
 global_title = "{title}"
 international_code = "{code}"
-roles = ["hlr", "ffn"]
+roles = ["hlr", "ffn", "scp"]
 
 [[link]]
 name = "stp"
@@ -92,10 +122,10 @@ token_file = "{TOKEN_FILE}"
 create_token = true
 "#
         );
-        for Self { code, plmn, prefix, node, .. } in &RAILWAYS {
+        for Self { code, plmn, prefix, node, smsc, .. } in &RAILWAYS {
             _ = write!(
                 text,
-                "\n[[network]]\ninternational_code = {code:?}\nplmn = {plmn:?}\nprefixes = [{prefix:?}]\n"
+                "\n[[network]]\ninternational_code = {code:?}\nplmn = {plmn:?}\nprefixes = [{prefix:?}]\nsmsc = {smsc:?}\n"
             );
             if *code != self.code {
                 _ = writeln!(text, "ffn = {:?}", node.title);
@@ -103,14 +133,32 @@ create_token = true
         }
         text
     }
+
+    /// By kind, in the order of their import.
+    pub(super) fn tables(&self) -> Vec<(&'static str, String)> {
+        let mut numbers = "functional_number,msisdn\n".to_owned();
+        let mut cells = "mcc,mnc,lac,ci,short_code,functional_number\n".to_owned();
+        for Desk { number, phone, cell, .. } in self.desks {
+            _ = writeln!(numbers, "{number},{phone}");
+            // Its own cell, and as a fall-back the rest of that location area.
+            for place in [cell.to_string(), format!("{}-*", CellId { ci: None, ..*cell })] {
+                _ = writeln!(cells, "{},{PRIMARY_CONTROLLER},{number}", place.replace('-', ","));
+            }
+        }
+        let mut tables = vec![("numbers", numbers), ("cells", cells)];
+        if !self.subscribers.is_empty() {
+            tables.extend([("profiles", PROFILES.to_owned()), ("subscribers", subscriber_table(self.subscribers))]);
+        }
+        tables
+    }
 }
 
 /// A cab radio needs the supervisor class to take a number over.
 pub(super) fn subscriber_table(subscribers: &[Subscriber<impl Display>]) -> String {
     let rows = subscribers
         .iter()
-        .map(|Subscriber { name, imsi, msisdn }| format!("{imsi},{msisdn},A,A,{name},{},{OPC}\n", k(imsi)));
-    format!("imsi,msisdn,classes,supervisor_classes,name,k,opc\n{}", rows.collect::<String>())
+        .map(|Subscriber { name, imsi, msisdn }| format!("{imsi},{msisdn},A,A,{name},{},{OPC},cab\n", k(imsi)));
+    format!("imsi,msisdn,classes,supervisor_classes,name,k,opc,profile\n{}", rows.collect::<String>())
 }
 
 pub(super) fn card(imsi: &str) -> Result<Card, Error> {

@@ -10,7 +10,7 @@ use ffn_eirene::FunctionalNumber;
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
-use super::railway::{GERMANY, Subscriber, parse};
+use super::railway::{GERMANY, Subscriber, parse, subscriber_table};
 use super::story::DRIVER;
 use super::world::World;
 use crate::runtime::say;
@@ -28,7 +28,7 @@ const CHECK_ON_THE_NODE: Duration = Duration::from_secs(1);
 pub(super) async fn run(mut world: World) -> Result<(), Error> {
     let fleet: Vec<_> = (0..LOCOMOTIVES).map(|index| [cab(index, 1), cab(index, 2)]).collect();
     let germany = &mut world.germany;
-    germany.node.import_subscribers(fleet.as_flattened()).await?;
+    germany.node.import("subscribers", &subscriber_table(fleet.as_flattened())).await?;
     for cab in [&world.cab_a, &world.cab_b] {
         _ = cab.radio.attach(3).await;
     }

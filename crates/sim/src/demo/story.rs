@@ -1,7 +1,7 @@
 //! The steps of the demo. Each builds on those before it.
 
 use super::narrator::Narrator;
-use super::railway::{CAB_A, CAB_B, Railway, parse};
+use super::railway::{CAB_A, CAB_B, DESK_1, DESK_2, FRENCH_DESK, Railway, parse};
 use super::world::World;
 use crate::Error;
 use crate::runtime::say;
@@ -19,7 +19,9 @@ pub(super) async fn tell(world: &mut World, narrator: &mut Narrator) -> Result<(
     call(world, narrator).await?;
     second_driver(world, narrator).await?;
     take_over(world, narrator).await?;
+    controllers(world, narrator).await?;
     border_crossing(world, narrator).await?;
+    sms_from_abroad(world, narrator).await?;
     crash(world, narrator).await
 }
 
@@ -69,6 +71,12 @@ async fn take_over(World { germany, cab_a, cab_b, .. }: &World, narrator: &mut N
     narrator.call(germany, DRIVER, cab_b).await
 }
 
+async fn controllers(World { germany, cab_b, .. }: &World, narrator: &mut Narrator) -> Result<(), Error> {
+    narrator.step("The driver dials 1200 in two places, and each side sees who the other is")?;
+    narrator.call_controller(germany, cab_b, &DESK_1, DRIVER).await?;
+    narrator.call_controller(germany, cab_b, &DESK_2, DRIVER).await
+}
+
 async fn border_crossing(World { germany, france, cab_b, .. }: &World, narrator: &mut Narrator) -> Result<(), Error> {
     narrator.step("In France it is train 67890: the German HLR relays to the French node")?;
     let changes = germany.switch.changes();
@@ -79,6 +87,11 @@ async fn border_crossing(World { germany, france, cab_b, .. }: &World, narrator:
     narrator.sim(cab_b, &[DRIVER_IN_FRANCE]).await?;
     narrator.call(france, DRIVER_IN_FRANCE, cab_b).await?;
     narrator.call_in_vain(germany, DRIVER).await
+}
+
+async fn sms_from_abroad(World { france, cab_b, .. }: &World, narrator: &mut Narrator) -> Result<(), Error> {
+    narrator.step("An SMS to 1200 from France: the German node asks the French one")?;
+    narrator.text_controller(france.railway, cab_b, &FRENCH_DESK).await
 }
 
 async fn crash(world: &mut World, narrator: &mut Narrator) -> Result<(), Error> {

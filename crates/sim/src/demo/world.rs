@@ -35,7 +35,7 @@ pub(super) struct Cab {
 }
 
 impl World {
-    /// Ends when every link is in service and the subscribers are provisioned.
+    /// Ends when every link is in service and the tables are imported.
     pub(super) async fn start(folder: &Path, capture: Option<Capture>) -> Result<Self, Error> {
         let mut config = StpConfig { capture, ..StpConfig::new(Kind::SctpUdp, ANY_PORT.into()) };
         for Railway { prefix, node, switch, .. } in &RAILWAYS {
@@ -48,8 +48,8 @@ impl World {
         for network in [&mut germany, &mut france] {
             network.node.until_ready().await?;
             network.switch.until_active(LINK_LIMIT).await?;
-            if !network.railway.subscribers.is_empty() {
-                network.node.import_subscribers(network.railway.subscribers).await?;
+            for (kind, table) in network.railway.tables() {
+                network.node.import(kind, &table).await?;
             }
         }
         Ok(Self { cab_a: germany.cab(&CAB_A)?, cab_b: germany.cab(&CAB_B)?, germany, france, stp })

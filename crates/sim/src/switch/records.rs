@@ -71,6 +71,10 @@ impl Records {
         self.all.borrow().get(&imsi).is_some_and(|record| record.is_confirmed)
     }
 
+    pub(crate) fn triggers(&self, imsi: Digits) -> Camel {
+        self.all.borrow().get(&imsi).map(|record| record.data.camel).unwrap_or_default()
+    }
+
     pub(crate) fn confirm(&self, imsi: Digits, data: SubscriberData) {
         self.all.borrow_mut().insert(imsi, Record { data, is_confirmed: true });
     }

@@ -1,6 +1,10 @@
 #![cfg(test)]
 //! `ffnd sim` against a real node, over TCP on loopback.
 
+mod dial;
+mod radio;
+mod traffic;
+
 use std::fs;
 use std::io::{BufRead, BufReader, Lines, Read, Write};
 use std::net::SocketAddr;
@@ -116,12 +120,13 @@ fn start_node(folder: &TempDir, links: &[String]) -> Process {
 point_code = 100
 global_title = "4918350000001"
 international_code = "049"
-roles = ["hlr", "ffn"]
+roles = ["hlr", "ffn", "scp"]
 {}
 [[network]]
 international_code = "049"
 plmn = "262-10"
 prefixes = ["491835"]
+smsc = "4918350000009"
 [store]
 path = "ffnd.db"
 [api]
@@ -212,6 +217,10 @@ fn wrong_usage_is_told_before_anything_is_sent() {
         ("call 12 --map-version 4", "1..=3"),
         ("call 12 --timeout soon", "such as 500ms"),
         ("call 12 --point-code 16384", "0 to 16383"),
+        ("dial 12x", "1 to 20 digits"),
+        ("dial 1200 --cell 262-10", "at least MCC-MNC-LAC"),
+        ("dial 1200 --cell 262-10-1-65536", "in decimal"),
+        ("dial 1200 --camel-phase 1", "2..=4"),
         ("stp --route 491835", "PREFIX=POINT_CODE"),
     ] {
         Process::start(&folder, &format!("sim {arguments} --transport tcp --listen 127.0.0.1:0")).fails(2, cause);
@@ -233,147 +242,4 @@ fn it_connects_to_a_node_that_listens() {
     let _node = start_node(&folder, &[format!("listen = [\"{address}\"]\npeer_point_code = 200")]);
     let arguments = format!("sim {REGISTER} --transport tcp --connect {address} --peer-point-code 100");
     assert_eq!(Process::start(&folder, &arguments).output(), "01 (registered)\n");
-}
-
-#[test]
-fn a_scripted_radio_hears_of_a_take_over_and_corrects_its_sim() {
-    let lab = Lab::start(1);
-    let script = "# The first driver\nbulk 04921234501 07\nsim\nwait-for-notification 30s\nsim\n";
-    let mut first = lab.sim(&format!("radio {CAB_1}")).tell(script);
-    first.read_until("SIM 04921234501 04921234507");
-
-    let second = lab.sim(&format!("radio {CAB_2} --point-code 201 --global-title 4918350000008"));
-    let text = second.tell("register 04921234501\ntake-over 04921234501\nsim\n").output();
-    assert!(text.contains("-> 61") && text.ends_with("SIM 04921234501\n"), "{text}");
-    let text = first.output();
-    assert!(text.starts_with("notification ##214*04921234501*88*4918358000002*#\n"), "{text}");
-    assert!(text.ends_with("SIM 04921234507\n"), "{text}");
-}
-
-#[test]
-fn a_radio_that_was_out_of_coverage_finds_out_by_itself() {
-    let lab = Lab::start(1);
-    let mut first = lab.sim(&format!("radio {CAB_1}")).tell("register 04921234501\nlose-coverage\n");
-    first.read_until("out of coverage");
-    let second = lab.sim(&format!("radio {CAB_2} --point-code 201 --global-title 4918350000008"));
-    second.tell("take-over 04921234501\n").output();
-    let text = first.tell("regain-coverage\nsim\n").output();
-    assert!(text.contains("-> 03 4918358000002") && text.ends_with("SIM empty\n"), "{text}");
-}
-
-#[test]
-fn a_mobile_attaches_only_with_the_keys_that_the_hlr_has() {
-    let (lab, cab) = (Lab::start(1), "--imsi 262100000000001");
-    let text = lab.attach(KEYS, cab).output();
-    let wanted = "attached at VLR 4918350000007 (MAP version 3), authenticated by a quintuplet\nmsisdn 4918358000001; ";
-    assert!(text.starts_with(wanted), "{text}");
-    let old = lab.attach(KEYS, &format!("{cab} --map-version 2 --json")).json();
-    assert_eq!([&old["authentication"], &old["data"]["msisdn"]], ["triplet", "4918358000001"]);
-    for wanted in ["resynchronised", "quintuplet"] {
-        let ahead = lab.attach(&format!("{KEYS}sqn = 100000000000000"), &format!("{cab} --json")).json();
-        assert_eq!(ahead["authentication"], wanted);
-    }
-    let other = KEYS.replace("aaaa", "cccc");
-    lab.attach(&other, cab).fails(1, "the HLR does not have the card's keys");
-    lab.attach(&other, &format!("{cab} --map-version 2")).fails(1, "another card's answer");
-    lab.attach(KEYS, "--imsi 262100000000002").fails(1, "the HLR has no keys");
-    assert!(lab.sim("attach --imsi 262100000000002").output().contains("not authenticated"));
-    assert_eq!(lab.attach(KEYS, "--imsi 262100000000099").output(), "MAP error unknownSubscriber\n");
-    for (keys, cause) in [("k = aaaa", "line 1: a key has 32"), ("aaaa", "line 1: write k ="), ("", "k is missing")] {
-        let (status, _, errors) = lab.attach(keys, cab).finish();
-        assert!(status == 1 && errors.contains(cause) && !errors.contains("aaaa"), "{errors}");
-    }
-}
-
-#[test]
-fn a_call_is_followed_to_a_vlr_that_has_to_restore_its_record() {
-    let lab = Lab::start(1);
-    lab.sim(REGISTER).output();
-    let forwarded = "forwarded to 4918358000001 (MAP version 3)\n";
-    assert_eq!(lab.sim("call 04921234501 --follow").output(), format!("{forwarded}MAP error absentSubscriber\n"));
-    lab.attach(KEYS, "--imsi 262100000000001").output();
-    assert_eq!(
-        lab.sim("call 04921234501 --follow").output(),
-        format!("{forwarded}roaming number 4918359070001 (MAP version 3)\nthis switch pages 262100000000001\n")
-    );
-    let mut radio = lab.sim(&format!("radio {CAB_1}"));
-    radio.read_until("ready");
-    lab.sim(&format!("call 4918358000001 {SECOND_SWITCH}")).output();
-    radio.read_until("data of 262100000000001 restored: msisdn 4918358000001");
-}
-
-#[test]
-fn an_attached_radio_is_called_and_its_vlr_follows_the_hlr() {
-    let lab = Lab::start(1);
-    let call = || lab.sim(&format!("call 04921234501 --follow {SECOND_SWITCH}")).output();
-    let mut radio = lab.sim(&format!("radio {CAB_1}")).tell("attach\nregister 04921234501\n");
-    radio.read_until("-> 01");
-    assert!(call().ends_with("roaming number 4918359070001 (MAP version 3)\n"));
-    let mut radio = radio.tell("lose-coverage\n");
-    radio.read_until("out of coverage");
-    assert!(call().ends_with("MAP error absentSubscriber\n"));
-
-    let renumbered = "imsi,msisdn,classes\n262100000000001,4918358000011,A\n";
-    fs::write(lab.folder.path().join("new.csv"), renumbered).unwrap();
-    Process::start(&lab.folder, "import subscribers new.csv --config ffnd.toml").output();
-    radio.read_until("inserted: msisdn 4918358000011");
-    lab.sim(&format!("attach --imsi 262100000000001 {SECOND_SWITCH}")).output();
-    radio.read_until("location of 262100000000001 cancelled (updateProcedure)");
-
-    // Its next string brings it back.
-    let mut radio = radio.tell("regain-coverage\ninterrogate 04921234502\n");
-    radio.read_until("*#214*04921234502");
-    assert!(lab.sim(&format!("call 4918358000011 {SECOND_SWITCH}")).output().starts_with("roaming number 491835907"));
-}
-
-#[test]
-fn a_script_stops_at_the_line_that_fails() {
-    let lab = Lab::start(1);
-    for (script, cause) in [
-        ("\nwait-for-notification 10ms\nsim\n", "line 2: no notification within 10ms"),
-        ("bulk 04921234507\nsim\n", "function code 01"),
-        ("fly\nsim\n", "line 1"),
-        ("lose-coverage\nregister 04921234501\nsim\n", "line 2: the radio is out of coverage"),
-    ] {
-        assert!(!lab.sim(&format!("radio {CAB_1}")).tell(script).fails(1, cause).contains("SIM"));
-    }
-}
-
-#[test]
-fn traffic_goes_on_when_one_stp_of_a_pair_dies() {
-    let mut lab = Lab::start(2);
-    let traffic = lab.sim(&format!("traffic {CAB_1} --duration 1s --rate 50 --timeout 3s --json"));
-    let mut dying = lab.stps.remove(0);
-    dying.process.read_until("200");
-    lab.stps[0].process.read_until("200");
-    drop(dying);
-    let report = traffic.json();
-    assert_eq!(report["verified"], report["registrations"]["right"], "{report}");
-    assert_eq!((&report["lost"], &report["wrong"]), (&json!(0), &json!(0)), "{report}");
-    assert!(report["registrations"]["longest_gap"]["from"].as_str().unwrap().ends_with('Z'), "{report}");
-}
-
-#[test]
-fn traffic_finds_wrong_answers() {
-    let lab = Lab::start(1);
-    let traffic = lab.sim("traffic --imsi 262100000000001 --msisdn 4918358000002 --duration 100ms");
-    assert!(traffic.fails(1, "wrong answers").contains("forwarded to 4918358000001"));
-}
-
-#[test]
-fn traffic_finds_lost_registrations() {
-    let lab = Lab::start(1);
-    let traffic =
-        lab.sim(&format!("traffic {CAB_1} --duration 3s --rate 5 --first-train 70000000 --timeout 1s --json"));
-    // The second is there only after the first has been acknowledged.
-    let call = "call 04927000000101 --point-code 201 --global-title 4918350000008";
-    let start = Instant::now();
-    while !lab.sim(call).output().starts_with("forwarded") {
-        assert!(start.elapsed() < Duration::from_secs(30));
-    }
-    drop(lab.node);
-    let empty = TempDir::new().unwrap();
-    let _forgetful = start_node(&empty, &[lab.stps[0].link()]);
-    let report: Value = serde_json::from_str(&traffic.fails(1, "lost")).unwrap();
-    assert_eq!(report["lost_numbers"][0], "04927000000001", "{report}");
 }
