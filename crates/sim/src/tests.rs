@@ -1,5 +1,7 @@
 //! The STP, the switch and the radio against each other, over loopback.
 
+mod camel;
+
 use std::net::SocketAddr;
 use std::rc::Rc;
 use std::time::Duration;
@@ -66,11 +68,15 @@ async fn switch(stp: &Stp, kind: Kind, node_point_code: Option<u16>) -> Switch {
 }
 
 async fn node(stp: &Stp, kind: Kind) -> Stack {
+    serving(stp, kind, 6, Rc::new(Deaf)).await
+}
+
+async fn serving(stp: &Stp, kind: Kind, ssn: u8, service: Rc<dyn Service>) -> Stack {
     let mut link = LinkConfig::new("stp", kind, Reach::Connect(vec![stp.address()]), 100, 1);
     link.transport.bind.push(any_port());
     link.m3ua.routing_contexts.push(100);
-    let config = ffn_stack::Config { links: vec![link], ..ffn_stack::Config::new(100, digits(NODE), vec![6]) };
-    let node = Stack::start(config, Rc::new(Deaf)).unwrap();
+    let config = ffn_stack::Config { links: vec![link], ..ffn_stack::Config::new(100, digits(NODE), vec![ssn]) };
+    let node = Stack::start(config, service).unwrap();
     node.monitor().until_active().await;
     node
 }
