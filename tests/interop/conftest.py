@@ -9,10 +9,11 @@ import pytest
 pytest.register_assert_rewrite("ffnd_interop")
 
 from ffnd_interop.capture import Capture  # noqa: E402
-from ffnd_interop.node import Node, running  # noqa: E402
-from ffnd_interop.peers import MSC_SSN, VLR_SSN, MapPeer, Vlr  # noqa: E402
+from ffnd_interop.node import FOREIGN_FFN, Node, running  # noqa: E402
+from ffnd_interop.peers import HLR, MSC_SSN, VLR_SSN, MapPeer, Vlr  # noqa: E402
 from ffnd_interop.sccp import Address  # noqa: E402
 from ffnd_interop.stp import Stp  # noqa: E402
+from ffnd_interop.switch import CI, LAC, Switch  # noqa: E402
 from ffnd_interop.tcap import Network  # noqa: E402
 from ffnd_interop.values import e164  # noqa: E402
 
@@ -99,3 +100,28 @@ def gmsc(network, version):
 @pytest.fixture
 def centre(network, version):
     return MapPeer(network, Address("4918350000009", MSC_SSN), version)
+
+
+@pytest.fixture
+def ffn(network):
+    return MapPeer(network, Address(FOREIGN_FFN, HLR.ssn), 2)
+
+
+@pytest.fixture
+def switch(network, phase):
+    return Switch(network, "4918350000008", "26210", phase)
+
+
+@pytest.fixture
+def foreign_switch(network, phase):
+    return Switch(network, "33669000008", "20814", phase)
+
+
+@pytest.fixture(scope="module")
+def railway(node):
+    """In the switch's cell, 1200 reaches a phone and 1300 a free number. Train 12345 has a driver."""
+    cell = {"mcc": "262", "mnc": "10", "lac": str(LAC), "ci": str(CI)}
+    node.load("cells", cell | {"short_code": "1200", "phone_number": "4918357000001"})
+    node.load("cells", cell | {"short_code": "1300", "functional_number": "04971234502"})
+    node.load("subscribers", {"imsi": "262109000000001", "msisdn": "491835900001", "classes": "A"})
+    node.load("numbers", {"functional_number": "04921234501", "msisdn": "491835900001"})

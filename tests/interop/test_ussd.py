@@ -5,18 +5,11 @@ from dataclasses import replace
 import pytest
 from ffnd_interop.components import Error, Invoke, Result
 from ffnd_interop.contexts import map_open
-from ffnd_interop.node import FOREIGN_FFN
-from ffnd_interop.peers import HLR, MapPeer
-from ffnd_interop.sccp import Address
+from ffnd_interop.peers import HLR
 from ffnd_interop.values import e164, e212, ussd
 
 pytestmark = pytest.mark.parametrize("version", [2])
 CONTEXT, REQUEST, NOTIFY = "networkUnstructuredSs", "processUnstructuredSS-Request", "unstructuredSS-Notify"
-
-
-@pytest.fixture
-def ffn(network, version):
-    return MapPeer(network, Address(FOREIGN_FFN, HLR.ssn), version)
 
 
 def begin_request(vlr, mobile, argument):

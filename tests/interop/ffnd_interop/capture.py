@@ -19,6 +19,8 @@ MISREAD = (
     "tcap.application_context_name == 0.4.0.0.1.0.1.2 and gsm_old.returnError_element and gsm_old.localValue == 8"
     " and tcap[-3:] == 0a:01:00"
 )
+# tshark 4.0 reads the parameter that CAP's systemFailure must have (TS 29.078 5.2), and then takes it for a surplus.
+READ_TWICE = "camel.UnavailableNetworkResource == 0 and tcap[-6:] == 02:01:0b:0a:01:00"
 
 
 class Capture:
@@ -42,7 +44,7 @@ class Capture:
             "-r",
             str(self.path),
             "-Y",
-            f"({FAULTY}) and not ({MISREAD})",
+            f"({FAULTY}) and not ({MISREAD}) and not ({READ_TWICE})",
             "-T",
             "fields",
             *fields,

@@ -14,13 +14,14 @@ from pathlib import Path
 from .stp import NODE_POINT_CODE, PATIENCE, ROUTING_CONTEXT, STP_POINT_CODE, Stp
 
 GLOBAL_TITLE, FOREIGN_FFN = "4918350000001", "33669000001"
+SMS_CENTRE, FOREIGN_SMS_CENTRE = "4918350000009", "33669000009"
 RELOADED = "reloaded"
 CONFIGURATION = f"""
 [node]
 point_code = {NODE_POINT_CODE}
 global_title = "{GLOBAL_TITLE}"
 international_code = "049"
-roles = ["hlr", "ffn"]
+roles = ["hlr", "ffn", "scp"]
 
 [[link]]
 name = "pycrate"
@@ -34,12 +35,14 @@ heartbeat = "off"
 international_code = "049"
 plmn = "262-10"
 prefixes = "491835"
+smsc = "{SMS_CENTRE}"
 
 [[network]]
 international_code = "033"
 plmn = "208-14"
 prefixes = "33669"
 ffn = "{FOREIGN_FFN}"
+smsc = "{FOREIGN_SMS_CENTRE}"
 
 [api]
 listen = "127.0.0.1:{{api_port}}"

@@ -9,7 +9,7 @@ NULL = 0
 
 
 def tbcd(digits: str) -> bytes:
-    return bytes(encode_bcd(digits))
+    return bytes(encode_bcd(digits.replace("#", "b")))
 
 
 def e164(digits: str) -> bytes:
