@@ -62,6 +62,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} keeps restarting. See journalctl -u ffnd."
 
+      - alert: FfndReloadRefused
+        expr: ffnd_reload_refused == 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} refused a reload, and runs with its earlier configuration. See ffnd status."
+
       - alert: FfndDiskLow
         expr: ffnd_store_free_bytes < ffnd_store_bytes + 2^30
         for: 5m

@@ -168,6 +168,18 @@ tests:
           - { labels: '{alertname="FfndKeysUnreadable"}', value: 1 }
           - { labels: '{alertname="FfndRequestsFailing"}', value: 1 }
 
+  - name: one node's reload stays refused, and another's file is put right at once
+    interval: 1m
+    input_series:
+      - { series: 'up{job="ffnd", instance="a"}', values: 1x30 }
+      - { series: 'ffnd_reload_refused{job="ffnd", instance="a"}', values: 0x12 1x17 }
+      - { series: 'ffnd_reload_refused{job="ffnd", instance="b"}', values: 0x17 1x3 0x8 }
+    promql_expr_test:
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="FfndReloadRefused", instance="a"}', value: 1 }
+
   - name: a changed profile reaches many mobiles, with a few retries
     interval: 1m
     input_series:
