@@ -26,7 +26,8 @@ CONFIG = """
 point_code = 100
 global_title = "4918350000001"
 international_code = "049"
-roles = ["hlr", "ffn"]
+roles = ["hlr", "ffn", "scp"]
+time_zone = "Europe/London"
 
 [[link]]
 name = "stp-a"
@@ -39,6 +40,7 @@ routing_context = 100
 international_code = "049"
 plmn = "262-10"
 prefixes = ["491835"]
+smsc = "4918350000009"
 
 [api]
 listen = "{api}"

@@ -1,6 +1,7 @@
 """What the console shows by itself: changes, rates and alarms."""
 
 import re
+import signal
 import time
 
 from playwright.sync_api import expect
@@ -88,3 +89,39 @@ def test_a_failing_store_and_a_full_disk_raise_alarms(network, console):
     console.sign_in(network, view="trains")
     expect(console.alarms).to_contain_text("The store cannot be written. Registrations fail: disk <b>I/O</b> error")
     expect(console.alarms).to_contain_text("The disk is nearly full. 5.0 MiB")
+
+
+def test_a_refused_reload_raises_an_alarm_until_one_succeeds(network, console):
+    console.sign_in(network)
+    file = network.folder / "ffnd.toml"
+    valid = file.read_text()
+    file.write_text(valid.replace("point_code = 100", "point_code = 101"))
+    network.processes["node"].send_signal(signal.SIGHUP)
+    expect(console.alarms).to_contain_text(re.compile("The latest reload was refused.*point_code"))
+    file.write_text(valid)
+    network.processes["node"].send_signal(signal.SIGHUP)
+    expect(console.alarms).not_to_contain_text("reload")
+
+
+def test_camel_is_named_and_plotted(network, console):
+    """The node's counters are altered on their way, so that each grows all the time."""
+    polls = []
+
+    def grow(route):
+        polls.append(route)
+        growing = {"control_call": {"connect": len(polls)}, "control_sms": {"release": len(polls)}}
+        growing["control_call"] |= {"continue": 20, "reject": 3}
+        operations = growing | {"answer_ffn": {"03": 5, "42": 6}}
+        route.fulfill(json=network.api("GET", "status") | {"operations": operations})
+
+    console.page.route("**/api/v1/status*", grow)
+    console.sign_in(network)
+    for plot, series in [("Traffic", "calls"), ("Traffic", "messages"), ("Outcomes", "unreached")]:
+        expect(console.card(plot).locator(f"li.{series}")).to_contain_text(ABOVE_ZERO)
+    expect(console.card("Outcomes")).to_contain_text("Refused 0.0")
+    calls, questions, messages = (console.rows("Operations since the start").nth(n).locator("td") for n in range(3))
+    name = re.compile(r"Calls by CAMEL · Connect \d+ · Continue as dialled 20")
+    expect(calls).to_have_text([name, re.compile(r"\d\d"), "0", "0", "3"])
+    expect(questions).to_have_text(["Questions from other FFNs", "5", "0", "6", "0"])
+    expect(messages).to_have_text([re.compile("Short messages by CAMEL · Release"), "0", "0", ABOVE_ZERO, "0"])
+    console.page.unroute_all(behavior="ignoreErrors")

@@ -28,7 +28,7 @@ export function alarms() {
     return alarm("bad", "The node does not answer.", stale, "The console keeps trying.");
   }
   if (!status) return null;
-  const { ready, links, store, key_alarm } = status;
+  const { ready, links, store, key_alarm, reload_error } = status;
   const faults = links
     .filter((link) => link.state !== "active")
     .map(linkFault)
@@ -40,6 +40,8 @@ export function alarms() {
     store.fault !== null && alarm("bad", "The store cannot be written.", "Registrations fail: ", store.fault),
     key_alarm && alarm("bad", "Cards cannot be authenticated.", key_alarm[0].toUpperCase(), `${key_alarm.slice(1)}.`),
     ready && faults && alarm("warn", "A link is out of service.", faults),
+    reload_error &&
+      alarm("warn", "The latest reload was refused.", "The earlier configuration stays in force: ", reload_error),
     isDiskLow(store) &&
       alarm("warn", "The disk is nearly full.", `${size(store.free_bytes ?? 0)} are left for the store.`),
     hasManyErrands(store) && alarm("warn", "Errands are piling up.", errands),

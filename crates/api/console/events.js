@@ -4,6 +4,7 @@ import { get } from "./api.js";
 import { html } from "./dom.js";
 import { age, time, words } from "./format.js";
 import { node } from "./monitor.js";
+import { instructionName, isInstruction } from "./operations.js";
 import { pager } from "./pager.js";
 import { badge, card, facts, link, mobile, muted, table } from "./parts.js";
 
@@ -34,6 +35,8 @@ const NAMES = {
   errand_done: "Peer told",
   errand_abandoned: "Peer not told",
   profile_set: "Profile saved",
+  cell_set: "Short code routed",
+  cell_removed: "Short code route removed",
 };
 
 /** What a USSD string asked for. @param {HistoryEvent} event */
@@ -47,7 +50,7 @@ function wish({ request }) {
 /** The string, and its answer. @param {HistoryEvent} event @returns {Content} */
 const exchange = ({ request, outcome }) => [
   request && html("code", {}, request),
-  outcome && [request && " → ", html("code", {}, outcome)],
+  outcome && [request && " → ", isInstruction(outcome) ? instructionName(outcome) : html("code", {}, outcome)],
 ];
 
 /** The node's reason, with the holder that it speaks of named. @param {HistoryEvent} event @returns {Promise<Content>} */

@@ -31,6 +31,17 @@ function tell(news) {
   byId("notice").scrollIntoView({ block: "nearest" });
 }
 
+/**
+ * The node begins its reason with the name of the field at fault.
+ * @param {ReturnType<typeof fieldControl>[]} controls @param {unknown} error
+ */
+export function culprit(controls, error) {
+  const detail = reason(error);
+  const faulty = controls.find(({ field }) => detail.startsWith(`${field.name}: `));
+  const cause = faulty ? `${detail.slice(`${faulty.field.name}: `.length)} (${faulty.field.label})` : detail;
+  return { faulty, cause };
+}
+
 /** @param {Form} form */
 export function openForm({ title, text, fields = [], values = {}, verb = "Save", dismissal, isDangerous, send }) {
   if (document.querySelector("dialog")) return;
@@ -56,11 +67,9 @@ export function openForm({ title, text, fields = [], values = {}, verb = "Save",
     ),
   );
 
-  /** The node begins its reason with the name of the field at fault. @param {unknown} error */
+  /** @param {unknown} error */
   function refuse(error) {
-    const detail = reason(error);
-    const faulty = controls.find(({ field }) => detail.startsWith(`${field.name}: `));
-    const cause = faulty ? `${detail.slice(`${faulty.field.name}: `.length)} (${faulty.field.label})` : detail;
+    const { faulty, cause } = culprit(controls, error);
     const isRefusal = error instanceof Problem && error.status < 500;
     const verdict = isRefusal ? "Nothing was changed" : "The change may or may not have been made";
     const problem = html("span", { class: "problem" }, `${verdict}: ${cause}.`);

@@ -4,6 +4,7 @@ import { words } from "./format.js";
 
 export const TRAFFIC = {
   calls: "Calls",
+  messages: "SMS",
   registrations: "Registrations",
   releases: "Deregistrations",
   hlr: "HLR",
@@ -14,6 +15,9 @@ export const OUTCOMES = { succeeded: "Succeeded", refused: "Refused", unreached:
 /** @type {Record<string, [name: string, traffic: string, outcomeOfAnError: string] | undefined>} */
 const OPERATIONS = {
   route: ["Calls to functional numbers", "calls", "unreached"],
+  control_call: ["Calls by CAMEL", "calls", "refused"],
+  control_sms: ["Short messages by CAMEL", "messages", "refused"],
+  answer_ffn: ["Questions from other FFNs", "other", "unreached"],
   register: ["Registrations", "registrations", "refused"],
   deregister: ["Deregistrations", "releases", "refused"],
   force_out: ["Forced deregistrations", "releases", "refused"],
@@ -36,6 +40,20 @@ const OPERATIONS = {
   other: ["Requests not understood", "other", "refused"],
 };
 
+/** What the SCP tells a switch. @type {Record<string, [name: string, outcome: string] | undefined>} */
+const INSTRUCTIONS = {
+  connect: ["Connect", "succeeded"],
+  continue: ["Continue as dialled", "succeeded"],
+  release: ["Release", "unreached"],
+};
+
+/** @param {string} instruction */
+export const instructionName = (instruction) =>
+  instruction === "ask" ? "Ask the visited FFN" : (INSTRUCTIONS[instruction]?.[0] ?? words(instruction));
+
+/** @param {string} instruction */
+export const isInstruction = (instruction) => instruction in INSTRUCTIONS;
+
 /** @param {string} operation */
 export const operationName = (operation) => OPERATIONS[operation]?.[0] ?? words(operation);
 
@@ -46,5 +64,5 @@ export const trafficOf = (operation) => OPERATIONS[operation]?.[1] ?? "other";
 export function outcomeOf(operation, outcome) {
   if (outcome === "ok" || Number(outcome) < 20) return "succeeded";
   if (["systemFailure", "reject", "unknown"].includes(outcome)) return "failed";
-  return OPERATIONS[operation]?.[2] ?? "refused";
+  return INSTRUCTIONS[outcome]?.[1] ?? OPERATIONS[operation]?.[2] ?? "refused";
 }

@@ -8,6 +8,9 @@ const MOST_COLUMNS_ON_A_PHONE = 3;
 /** @param {string} view @param {string} subject */
 export const address = (view, subject) => `#/${view}/${encodeURIComponent(subject)}`;
 
+/** @param {Values} inputs As `GET /route` names them. */
+export const routeAddress = (inputs) => `#/route?${new URLSearchParams(inputs)}`;
+
 /** @param {"train" | "number" | "mobile"} view @param {string} digits */
 export const link = (view, digits) => html("a", { class: "digits", href: address(view, digits) }, digits);
 

@@ -6,6 +6,7 @@ import { mobilePage } from "./views/mobile.js";
 import { numberPage } from "./views/number.js";
 import { overview } from "./views/overview.js";
 import { profiles } from "./views/profiles.js";
+import { routePage } from "./views/route.js";
 import { search } from "./views/search.js";
 import { trainPage } from "./views/train.js";
 
@@ -13,6 +14,7 @@ import { trainPage } from "./views/train.js";
 const ROUTES = [
   [/^\/?$/, "Overview", overview],
   [/^\/trains$/, "Trains", trains],
+  [/^\/route(?:\?.*)?$/s, "Route", routePage],
   [/^\/history$/, "History", history],
   [/^\/notifications$/, "Notifications", notifications],
   [/^\/profiles$/, "Profiles", profiles],
@@ -54,7 +56,7 @@ export function openView() {
   document.title = `${title} · ffnd`;
   show(byId("view"), html("h1", { class: view === overview && "unseen" }, title), view(shown.signal, subject));
   for (const link of document.querySelectorAll("header nav a")) {
-    link.ariaCurrent = link.getAttribute("href") === `#${path || "/"}` ? "page" : null;
+    link.ariaCurrent = link.getAttribute("href") === `#${path.split("?")[0] || "/"}` ? "page" : null;
   }
   scrollTo(0, 0);
 }

@@ -53,6 +53,29 @@ type Registration = {
 type Train = { train: string; functions: Registration[] };
 type Holder = { at: string; msisdn: string | null; since: string | null; until: string | null };
 
+type Position = { area: string; at: string; fresh: boolean };
+
+type CellRow = {
+  cell: string;
+  area: string | null;
+  short_code: string;
+  days: string;
+  from: string;
+  until: string;
+  functional_number: string | null;
+  phone_number: string | null;
+};
+
+type Routed = {
+  instruction: string;
+  destination: string | null;
+  functional_number: string | null;
+  sms_centre: string | null;
+  cause: string | null;
+  local_time: string;
+  reasons: string[];
+};
+
 type HistoryEvent = {
   id: string;
   at: string;
@@ -116,6 +139,7 @@ type Status = {
   user: string;
   user_role: string;
   key_alarm: string | null;
+  reload_error: string | null;
   links: Link[];
   store: {
     fault: string | null;

@@ -48,6 +48,7 @@ const FILES: &[(&str, &str)] = files![
     "views/number.js",
     "views/overview.js",
     "views/profiles.js",
+    "views/route.js",
     "views/search.js",
     "views/train.js",
 ];

@@ -7,7 +7,7 @@ import { concerned, why } from "../events.js";
 import { count, size, time, words } from "../format.js";
 import { live } from "../live.js";
 import { isHlr, node, onStatus } from "../monitor.js";
-import { OUTCOMES, TRAFFIC, operationName, outcomeOf } from "../operations.js";
+import { OUTCOMES, TRAFFIC, instructionName, isInstruction, operationName, outcomeOf } from "../operations.js";
 import { badge, card, columns, link, muted, table } from "../parts.js";
 import { plot } from "../plot.js";
 import { trainTable } from "../registrations.js";
@@ -61,14 +61,19 @@ function linkTable(links) {
 
 /** @param {Status["operations"]} operations */
 function operationTable(operations) {
-  const rows = Object.entries(operations).map(([operation, outcomes]) => {
+  const names = Object.keys(operations).sort((one, other) => operationName(one).localeCompare(operationName(other)));
+  const rows = names.map((operation) => {
+    const outcomes = operations[operation];
     const sum = (/** @type {string} */ kind) =>
       Object.entries(outcomes)
         .filter(([outcome]) => outcomeOf(operation, outcome) === kind)
         .reduce((total, [, times]) => total + times, 0);
-    return [operationName(operation), ...Object.keys(OUTCOMES).map(sum).map(count)];
+    const instructions = Object.entries(outcomes)
+      .filter(([outcome]) => isInstruction(outcome))
+      .map(([outcome, times]) => `${instructionName(outcome)} ${count(times)}`);
+    const name = [operationName(operation), instructions.length > 0 && muted(` · ${instructions.join(" · ")}`)];
+    return [name, ...Object.keys(OUTCOMES).map(sum).map(count)];
   });
-  rows.sort(([one], [other]) => one.localeCompare(other));
   return card("Operations since the start", table(["Operation", ...Object.values(OUTCOMES)], rows, "None yet."));
 }
 

@@ -1,10 +1,12 @@
-// One train: who drives it, and what was last refused.
+// One train: who drives it, where it is, and what was last refused.
 
-import { get } from "../api.js";
+import { get, nullIf } from "../api.js";
 import { html } from "../dom.js";
 import { latestRefusal, timeline } from "../events.js";
+import { age, time } from "../format.js";
 import { live } from "../live.js";
-import { card, columns, facts, link, mobile } from "../parts.js";
+import { node } from "../monitor.js";
+import { badge, card, columns, facts, link, mobile, muted, routeAddress } from "../parts.js";
 import { leadDriver, registrationTable, since } from "../registrations.js";
 
 /** @param {Registration | undefined} driver */
@@ -20,6 +22,20 @@ async function driverCard(driver) {
   );
 }
 
+/** @param {Position} position @param {Registration | undefined} driver */
+function positionCard({ area, at, fresh }, driver) {
+  const address = driver && routeAddress({ dialled: "1200", caller: driver.msisdn });
+  return card(
+    "Reported position",
+    html("p", { class: "answer" }, html("bdi", {}, area)),
+    facts([
+      ["Reported", [time(at), node.status && muted(` · ${age(at, node.status.now)}`)]],
+      ["For short codes", fresh ? badge("good", "It counts") : badge("warn", "Too old to count")],
+    ]),
+    address && html("a", { class: "more", href: address }, "Route 1200"),
+  );
+}
+
 /** @type {View} */
 export function trainPage(left, train) {
   const filter = { train };
@@ -27,8 +43,12 @@ export function trainPage(left, train) {
   return live(left, filter, async () => {
     // Function codes have two digits, so one page holds them all.
     const functions = get("numbers", { train, limit: 100 });
-    const [{ items }, refusal, past] = await Promise.all([functions, latestRefusal(filter), events()]);
+    const reported = get(`trains/${train}/position`).catch(nullIf(404));
+    const loads = [functions, reported, latestRefusal(filter), events()];
+    const [{ items }, position, refusal, past] = await Promise.all(loads);
     const holders = await registrationTable(items, "Holder", (held) => mobile(held.msisdn));
-    return [columns(await driverCard(leadDriver(items)), refusal), card("Functions", holders), past];
+    const driver = leadDriver(items);
+    const summary = columns(await driverCard(driver), refusal);
+    return [summary, position && positionCard(position, driver), card("Functions", holders), past];
   });
 }
