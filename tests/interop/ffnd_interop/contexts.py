@@ -33,13 +33,13 @@ MAP_CONTEXTS = {
 }
 
 # By phase (TS 29.078 5.6, and GSM 09.78).
-CAP_CALLS = {
+CAP_CALLS: dict[int, Context] = {
     1: (0, 4, 0, 0, 1, 0, 50, 0),
     2: (0, 4, 0, 0, 1, 0, 50, 1),
     3: (0, 4, 0, 0, 1, 21, 3, 4),
     4: (0, 4, 0, 0, 1, 23, 3, 4),
 }
-CAP_SMS = {3: (0, 4, 0, 0, 1, 21, 3, 61), 4: (0, 4, 0, 0, 1, 23, 3, 61)}
+CAP_SMS: dict[int, Context] = {3: (0, 4, 0, 0, 1, 21, 3, 61), 4: (0, 4, 0, 0, 1, 23, 3, 61)}
 CAP_CONTEXTS = {*CAP_CALLS.values(), *CAP_SMS.values()}
 
 

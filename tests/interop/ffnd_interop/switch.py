@@ -8,7 +8,7 @@ from pycrate_mobile import ISUP
 from pycrate_mobile.TS24008_IE import PLMN
 
 from .components import Invoke
-from .contexts import CAP_CALLS, CAP_SMS
+from .contexts import CAP_CALLS, CAP_SMS, Context
 from .node import GLOBAL_TITLE
 from .sccp import Address
 from .tcap import Dialogue, Network
@@ -69,7 +69,7 @@ class Switch:
         number = {"destinationSubscriberNumber": typed(destination)} if destination else {}
         return self.begin(CAP_SMS, "initialDPSMS", argument | number)
 
-    def begin(self, contexts: dict[int, tuple[int, ...]], operation: str, argument: dict[str, Any]) -> Dialogue:
+    def begin(self, contexts: dict[int, Context], operation: str, argument: dict[str, Any]) -> Dialogue:
         invoke = Invoke(operation, {"serviceKey": 1} | argument)
         return self.network.begin(Address(self.title, CAP_SSN), SCP, contexts[self.phase], invoke)
 
