@@ -89,7 +89,7 @@ pub(crate) async fn import(
                     networks.of_digits(number.digits()).is_none_or(|it| it.code != networks.home().code)
                 };
                 let warnings =
-                    warn(&table, |row| row.subscriber.numbers().find(|it| is_abroad(*it)), "the home network's");
+                    warn(&table, |row| row.subscriber.numbers().find(|it| is_abroad(*it)), "the home network");
                 let lacks_classes = !table.has_column("classes");
                 job.store(table, warnings, move |ledger, rows| {
                     if lacks_classes && let Err(objection) = provision::check_no_class_is_in_use(ledger, rows)? {
@@ -127,7 +127,7 @@ pub(crate) async fn import(
                 let rules = settings.clone();
                 let table = blocking(move || ffn_tables::read_numbers(&file, &rules.rules.networks)).await??;
                 let is_unknown = |holder: &Msisdn| settings.rules.networks.of_digits(holder.digits()).is_none();
-                let warnings = warn(&table, |(_, holder)| Some(*holder).filter(is_unknown), "any network's");
+                let warnings = warn(&table, |(_, holder)| Some(*holder).filter(is_unknown), "any network");
                 job.store(table, warnings, provision::import_numbers).await
             }
         }
@@ -150,9 +150,8 @@ fn warn<T>(table: &Table<T>, doubtful: impl Fn(&T) -> Option<Msisdn>, whose: &st
     let mut found = table.rows.iter().enumerate().filter_map(|(index, row)| Some((index, doubtful(row)?)));
     let Some((index, first)) = found.next() else { return Vec::new() };
     let (row, further) = (table.row_number(index).unwrap_or_default(), found.count());
-    vec![format!(
-        "row {row} and {further} more: {first} starts with none of {whose} prefixes; is its country code missing?"
-    )]
+    let more = if further > 0 { format!(" and {further} more") } else { String::new() };
+    vec![format!("row {row}{more}: {first} starts with no prefix of {whose}; is its country code missing?")]
 }
 
 fn cell_warnings(table: &Table<(Post, Duty)>, settings: &Settings) -> Vec<String> {
@@ -160,7 +159,7 @@ fn cell_warnings(table: &Table<(Post, Duty)>, settings: &Settings) -> Vec<String
         Destination::Phone(number) if settings.rules.networks.of_digits(number.digits()).is_none() => Some(number),
         _ => None,
     };
-    let mut warnings = warn(table, unknown, "any network's");
+    let mut warnings = warn(table, unknown, "any network");
     if settings.time_zone == TimeZone::UTC && table.rows.iter().any(|(_, duty)| duty.period != Period::ALWAYS) {
         warnings.push("days and times count in UTC: for local time, set time_zone in [node]".into());
     }

@@ -19,6 +19,8 @@ pub(crate) struct Case {
     dialled: String,
     /// MCC-MNC-LAC-CI in decimal.
     cell: Option<String>,
+    /// The international code of the switch's network, for a cell whose `plmn` is not configured. Home if left out.
+    network: Option<String>,
     /// In place of the caller's reported position.
     area: Option<String>,
     /// An MSISDN, for the access matrix and the position of its train.
@@ -97,11 +99,13 @@ pub(crate) async fn route(
     let at = case.at.as_deref().map_or(Ok(now), |text| api.local_moment("at", text))?;
     // In a query, a `+` arrives as a space.
     let digits = case.dialled.replace(['+', ' ', '-'], "").parse::<Digits>().ok().filter(|digits| !digits.is_empty());
+    let code = parameter("network", &case.network)?;
+    let network = settings.rules.networks.iter().find(|network| code.is_none_or(|code| network.code == code));
     let attempt = Attempt {
         dialled: digits.ok_or_else(|| Problem::bad("dialled", "write up to 30 digits"))?,
         is_public: case.dialled.starts_with(['+', ' ']),
         caller: case.caller.as_deref().map(phone).transpose().map_err(|invalid| Problem::bad("caller", invalid))?,
-        network: settings.rules.networks.home(),
+        network: network.ok_or_else(|| Problem::bad("network", "no [[network]] has this code"))?,
         cell: parameter("cell", &case.cell)?,
         area: parameter("area", &case.area)?,
     };

@@ -12,6 +12,7 @@ pub use self::calls::CallRoute;
 pub use self::exchange::{BadQuestion, Finding, Question};
 pub use self::short_messages::SmsRoute;
 use crate::lda::{self, Area, Destination, Place, Position, Post, Roster, ShortCode, WeekTime};
+use crate::network::breakout;
 use crate::{CallType, Directory, FunctionalNumber, Moment, Msisdn, Network, Registration, Root, Rules, Subscriber};
 
 /// What routing reads beyond a [`Directory`].
@@ -45,7 +46,7 @@ pub struct Attempt<'a> {
 pub enum Cause {
     #[error("nobody holds the number")]
     NotHeld,
-    #[error("it is no valid functional number")]
+    #[error("it is no valid functional number of any [[network]]")]
     Malformed,
     #[error("nobody answers this short code in this place")]
     NoController,
@@ -94,13 +95,17 @@ impl<'a> Router<'a> {
     pub fn answer(&mut self, question: Question) -> Finding {
         let home = self.rules.networks.home();
         match question {
-            Question::Code(code, cell) => {
-                let (dialled, cell) = (code.digits(), Some(cell));
+            Question::Code(code, place) => {
+                let (dialled, cell) = (code.digits(), Some(place));
                 let attempt = Attempt { dialled, is_public: false, caller: None, network: home, cell, area: None };
-                match self.locate(code, &attempt) {
-                    Located::Here(destination) => Finding::Found(self.holder_or_number(destination)),
-                    Located::Nowhere | Located::Abroad(_) => Finding::Unknown,
-                }
+                // Who asks is no sign of where the cell is.
+                let is_elsewhere = home.plmn.is_some() && home.plmn != place.plmn();
+                let found = match self.locate(code, &attempt) {
+                    _ if is_elsewhere => self.row_for(code, place, None, false),
+                    Located::Here(destination) => Some(destination),
+                    Located::Nowhere | Located::Abroad(_) => None,
+                };
+                found.map_or(Finding::Unknown, |destination| Finding::Found(self.holder_or_number(destination)))
             }
             Question::Function(number) => match self.atlas.registration(number) {
                 Some(held) => Finding::Found(Destination::Phone(held.holder)),
@@ -131,8 +136,9 @@ impl<'a> Router<'a> {
     /// A number without an international code is one of the network that the caller is in (TS 103 418 5.3).
     fn read(&self, attempt: &Attempt<'_>) -> Dialled {
         let (digits, visited) = (attempt.dialled, self.visited(attempt));
+        let international = digits.strip_prefix(breakout()).unwrap_or(digits);
         if let Some(code) =
-            ShortCode::new(digits.strip_prefix(visited.code.digits()).unwrap_or(digits)).or(ShortCode::new(digits))
+            international.strip_prefix(visited.code.digits()).and_then(ShortCode::new).or(ShortCode::new(digits))
         {
             return Dialled::Code(code);
         }
@@ -150,18 +156,12 @@ impl<'a> Router<'a> {
         let is_home = self.is_home(visited);
         let place = attempt.cell.or(visited.plmn.map(Place::of_network)).unwrap_or_default();
         let area = attempt.area.or_else(|| self.reported_area(attempt.caller?));
-        for post in lda::posts(code, place, area).filter(|post| is_home || post.place.plmn().is_some()) {
-            let Some(roster) = self.atlas.roster(post) else { continue };
-            let time = self.time;
-            match roster.at(time) {
-                Some(lda::Duty { period, destination }) => {
-                    (self.why)(format_args!("the row for {post}, {period}, names {destination}"));
-                    return Located::Here(destination);
-                }
-                None => (self.why)(format_args!("no row for {post} is valid on {time}")),
-            }
+        if place.plmn().is_some_and(|plmn| visited.plmn != Some(plmn)) {
+            (self.why)(format_args!("no [[network]] has the cell's plmn, so the switch's counts: {}", visited.code));
         }
-        (self.why)(format_args!("no valid row has {code} for {place} or a place around it"));
+        if let Some(destination) = self.row_for(code, place, area, is_home) {
+            return Located::Here(destination);
+        }
         if !is_home {
             (self.why)(format_args!("the place is in network {}", visited.code));
             let cell = attempt.cell.filter(|cell| cell.parts().iter().all(Option::is_some));
@@ -175,13 +175,36 @@ impl<'a> Router<'a> {
         Located::Here(*default)
     }
 
+    fn row_for(&mut self, code: ShortCode, place: Place, mut area: Option<Area>, is_home: bool) -> Option<Destination> {
+        let time = self.time;
+        for post in lda::posts(code, place, area) {
+            if let Some(area) = area.take_if(|_| post.area.is_none()) {
+                (self.why)(format_args!("no valid row has {code} for area {area}"));
+            }
+            let Some(roster) = self.atlas.roster(post) else { continue };
+            match roster.at(time) {
+                _ if !is_home && post.place.plmn().is_none() => {
+                    (self.why)(format_args!("the rows for {post} do not count abroad, as they name no MNC"));
+                }
+                Some(lda::Duty { period, destination }) => {
+                    (self.why)(format_args!("the row for {post}, {period}, names {destination}"));
+                    return Some(destination);
+                }
+                None => (self.why)(format_args!("no row for {post} is valid on {time}")),
+            }
+        }
+        (self.why)(format_args!("no valid row has {code} for {place} or a place around it"));
+        None
+    }
+
     /// The latest report on any of the caller's trains.
     fn reported_area(&mut self, caller: Msisdn) -> Option<Area> {
         let trains = self.numbers_of(caller).into_iter().filter_map(Root::of);
         let latest = trains.filter_map(|train| self.atlas.position(train)).max_by_key(|position| position.at)?;
         let (is_fresh, age) = (self.rules.places.is_fresh(&latest, self.now), self.now.since(latest.at).as_secs());
+        let train = latest.train.lead_driver().user_number();
         let verdict = if is_fresh { "" } else { ", which is too long ago" };
-        (self.why)(format_args!("train {} was in area {} {age} s ago{verdict}", latest.train, latest.area));
+        (self.why)(format_args!("train {train} was in area {} {age} s ago{verdict}", latest.area));
         is_fresh.then_some(latest.area)
     }
 

@@ -8,7 +8,7 @@ use ffn_cap::{CellId, ConnectArg, ErrorCode, InitialDpArg, InitialDpSmsArg, Numb
 use ffn_digits::Digits;
 use ffn_eirene::lda::Place;
 use ffn_eirene::scp::{Attempt, CallRoute, Cause, Finding, Inquiry, Question, SmsRoute};
-use ffn_eirene::{Action, Actor, Imsi, Location, Msisdn, Network, Record};
+use ffn_eirene::{Action, Actor, Imsi, Location, Msisdn, Network, Record, fmf};
 use ffn_map::ussd::{UssdArg, UssdRes, UssdString};
 use ffn_map::{AddressString, Nature};
 use ffn_stack::{Complaint, Stack};
@@ -65,21 +65,28 @@ impl Service {
 
     /// A call that was forwarded has no dialled digits, only the number that it now goes to.
     fn call_trigger(&self, switch: Location, argument: &InitialDpArg) -> Option<Trigger> {
-        let forwarded = argument.called.map(|number| (number.digits, number.nature == NumberNature::International));
-        let (dialled, is_public) = argument.called_bcd.map(typed).or(forwarded)?;
+        let forwarded = argument.called.map(|number| match number.nature {
+            NumberNature::International => (number.digits, Nature::International),
+            NumberNature::National => (number.digits, Nature::National),
+            _ => (number.digits, Nature::Unspecified),
+        });
+        let (dialled, is_public) = self.read_type(argument.called_bcd.map(typed).or(forwarded)?);
         let calling = argument.calling.map(|number| (number.digits, number.nature == NumberNature::National));
         let caller = self.caller(switch, argument.imsi.filter(|_| argument.redirecting.is_none()), calling);
         Some(Trigger { switch, dialled, is_public, caller, cell: argument.cell.and_then(place) })
     }
 
     fn sms_trigger(&self, switch: Location, argument: &InitialDpSmsArg) -> Option<Trigger> {
-        let destination = argument.destination?;
-        let (dialled, is_international) = typed(destination);
-        let is_no_function = || self.settings.borrow().rules.networks.dialled(dialled).is_none();
-        let is_public = is_international || destination.nature() == Nature::National && is_no_function();
+        let (dialled, is_public) = self.read_type(typed(argument.destination?));
         let calling = argument.calling.map(|number| (number.digits, number.nature() == Nature::National));
         let caller = self.caller(switch, argument.imsi, calling);
         Some(Trigger { switch, dialled, is_public, caller, cell: argument.cell.and_then(place) })
+    }
+
+    /// Whether it is a phone number. Some switches call every number national, so then an FN that is held is none.
+    fn read_type(&self, (digits, nature): (Digits, Nature)) -> (Digits, bool) {
+        let is_held = || fmf::forward(&self.settings.borrow().rules, self.store.memory(), digits).is_some();
+        (digits, nature == Nature::International || nature == Nature::National && !is_held())
     }
 
     /// A national number gets the country code of the switch's network.
@@ -175,8 +182,8 @@ impl Service {
     }
 }
 
-fn typed(number: AddressString) -> (Digits, bool) {
-    (number.digits, number.nature() == Nature::International)
+fn typed(number: AddressString) -> (Digits, Nature) {
+    (number.digits, number.nature())
 }
 
 fn place(CellId { mcc, mnc, lac, ci, .. }: CellId) -> Option<Place> {

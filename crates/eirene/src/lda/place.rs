@@ -62,6 +62,12 @@ impl Place {
         Some(Plmn(mcc?, mnc?))
     }
 
+    /// Without LAC and CI.
+    pub fn network(self) -> Self {
+        let [mcc, mnc, ..] = self.0;
+        Self([mcc, mnc, None, None])
+    }
+
     /// Itself, and then each place around it.
     pub fn and_wider(self) -> impl Iterator<Item = Self> {
         std::iter::successors(Some(self), |Self(parts)| {
@@ -110,7 +116,8 @@ impl FromStr for Area {
         // The lower case of a Turkish İ ends in a combining dot.
         let lower: String = text.chars().filter_map(|character| character.to_lowercase().next()).collect();
         let name = ArrayString::from(&lower).ok().filter(|_| is_plain);
-        name.map(Self).ok_or(Invalid("an area has up to 40 letters, digits, spaces and . _ - / :"))
+        name.map(Self)
+            .ok_or(Invalid("an area has letters, digits, spaces and . _ - / : and takes up to 40 bytes in UTF-8"))
     }
 }
 

@@ -1,9 +1,11 @@
 //! The `cells` table, and the positions of trains.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod warnings;
+
+use std::collections::BTreeMap;
 
 use super::{Decision, Objection, RowObjection, Summary};
-use crate::lda::{self, Duty, Period, Place, Position, Post, Roster, ShortCode, WeekTime};
+use crate::lda::{Duty, Period, Position, Post, Roster};
 use crate::{Action, Ledger, Record, Root, Rules, StoreFault};
 
 /// For one short code in one place. A row for each hour of the week still fits.
@@ -11,8 +13,8 @@ pub const MAX_DUTIES: usize = 200;
 /// Short codes times places.
 pub const MAX_POSTS: usize = 1_000_000;
 pub const MAX_POSITIONS: usize = 200_000;
-/// Of each kind. The others are counted.
-const MAX_WARNINGS: usize = 20;
+/// An import that touches more posts leaves one record in the history, and not one for each row.
+const MAX_ITEMISED: usize = 2000;
 
 /// With `replace`, rows that the table does not have are removed.
 pub fn import_cells(
@@ -25,16 +27,17 @@ pub fn import_cells(
         Ok(merged) => merged,
         Err(objection) => return Ok(Err(objection)),
     };
-    let mut summary = Summary::default();
+    let (mut summary, is_itemised) = (Summary::default(), merged.len() <= MAX_ITEMISED);
     for (&post, duties) in &merged {
-        set_duties(ledger, post, duties, &mut summary)?;
+        set_duties(ledger, post, duties, &mut summary, is_itemised)?;
     }
-    summary.unchanged = rows.len().saturating_sub(summary.added + summary.changed);
-    let overlaps = merged.keys().filter_map(|post| overlap(&ledger.rosters().get(*post)?));
-    summary.warnings = some_of(overlaps, "short codes have rows that overlap");
-    let places = merged.iter().filter(|(_, duties)| !duties.is_empty()).map(|(post, _)| post.place);
-    let gaps = places.collect::<BTreeSet<_>>().into_iter().filter_map(|place| gap(ledger, rules, place));
-    summary.warnings.extend(some_of(gaps, "places lack a primary controller"));
+    let Summary { added, changed, removed, .. } = summary;
+    if !is_itemised && added + changed + removed > 0 {
+        let detail = format_args!("an import added {added} rows, changed {changed} and removed {removed}");
+        ledger.record(Record::new(Action::CellSet).detail(detail))?;
+    }
+    summary.unchanged = rows.len().saturating_sub(added + changed);
+    summary.warnings = warnings::of(ledger, rules, rows, &merged.into_keys().collect::<Vec<_>>());
     Ok(Ok(summary))
 }
 
@@ -73,17 +76,27 @@ fn by_period(roster: &Roster) -> Duties {
     roster.duties().iter().map(|duty| (duty.period, *duty)).collect()
 }
 
-fn set_duties(ledger: &mut dyn Ledger, post: Post, duties: &Duties, summary: &mut Summary) -> Result<(), StoreFault> {
+fn set_duties(
+    ledger: &mut dyn Ledger,
+    post: Post,
+    duties: &Duties,
+    summary: &mut Summary,
+    is_itemised: bool,
+) -> Result<(), StoreFault> {
     let earlier = ledger.rosters().get(post).as_ref().map(by_period).unwrap_or_default();
-    let describe =
-        |action, duty: &Duty| Record::new(action).detail(format_args!("{post}, {}: {}", duty.period, duty.destination));
+    let mut record = |action, duty: &Duty| match is_itemised {
+        true => {
+            ledger.record(Record::new(action).detail(format_args!("{post}, {}: {}", duty.period, duty.destination)))
+        }
+        false => Ok(()),
+    };
     for gone in earlier.values().filter(|duty| !duties.contains_key(&duty.period)) {
         summary.removed += 1;
-        ledger.record(describe(Action::CellRemoved, gone))?;
+        record(Action::CellRemoved, gone)?;
     }
     for duty in duties.values().filter(|duty| earlier.get(&duty.period) != Some(duty)) {
         *if earlier.contains_key(&duty.period) { &mut summary.changed } else { &mut summary.added } += 1;
-        ledger.record(describe(Action::CellSet, duty))?;
+        record(Action::CellSet, duty)?;
     }
     if earlier != *duties {
         let roster = (!duties.is_empty()).then(|| Roster::new(post, duties.values().copied().collect()));
@@ -92,38 +105,10 @@ fn set_duties(ledger: &mut dyn Ledger, post: Post, duties: &Duties, summary: &mu
     Ok(())
 }
 
-fn overlap(roster: &Roster) -> Option<String> {
-    let duties = roster.duties();
-    let mut pairs = duties.iter().zip(1..).flat_map(|(one, next)| duties.iter().skip(next).map(move |it| (one, it)));
-    pairs.find_map(|(Duty { period: first, .. }, Duty { period: second, .. })| {
-        let time = first.overlap(*second)?;
-        Some(format!("{}: {first} and {second} overlap, as on {time}; the former wins", roster.post))
-    })
-}
-
-fn gap(ledger: &mut dyn Ledger, rules: &Rules, place: Place) -> Option<String> {
-    let code = ShortCode::PRIMARY_CONTROLLER;
-    let rosters: Vec<_> = lda::posts(code, place, None).filter_map(|post| ledger.rosters().get(post)).collect();
-    let ends = rosters.iter().flat_map(Roster::duties).flat_map(|duty| duty.period.ends());
-    let is_open = |time: &WeekTime| rosters.iter().all(|roster| roster.at(*time).is_none());
-    let time = ends.chain([WeekTime::default()]).filter(is_open).min()?;
-    let when = if rosters.is_empty() { String::new() } else { format!(" on {time}") };
-    let then = if rules.places.defaults.contains_key(&code) { "gets the default" } else { "is released" };
-    // A wider place needs none if each cell in it has its own.
-    let is_needed = !rosters.is_empty() || place.parts().iter().all(Option::is_some);
-    is_needed.then(|| format!("{place} has no primary controller{when}: a call to {code} {then}"))
-}
-
-fn some_of(mut warnings: impl Iterator<Item = String>, what: &str) -> Vec<String> {
-    let mut first: Vec<_> = warnings.by_ref().take(MAX_WARNINGS).collect();
-    first.extend(Some(warnings.count()).filter(|more| *more > 0).map(|more| format!("{more} more {what}")));
-    first
-}
-
 /// Removes all rows of one short code in one place, and returns how many there were.
 pub fn remove_cells(ledger: &mut dyn Ledger, post: Post) -> Result<usize, StoreFault> {
     let mut summary = Summary::default();
-    set_duties(ledger, post, &Duties::new(), &mut summary).map(|()| summary.removed)
+    set_duties(ledger, post, &Duties::new(), &mut summary, true).map(|()| summary.removed)
 }
 
 /// Returns the position in force: a report that arrives after a later one changes nothing. None is in the history.

@@ -14,6 +14,9 @@ pub(crate) struct Explain {
     /// MCC-MNC-LAC-CI in decimal, such as 262-10-6699-15437
     #[arg(long)]
     cell: Option<String>,
+    /// The international code of the switch's network, for a cell whose plmn is not configured [default: home]
+    #[arg(long, value_name = "CODE")]
+    network: Option<String>,
     /// In place of the reported position of the caller's train
     #[arg(long)]
     area: Option<String>,
@@ -31,6 +34,7 @@ pub(crate) struct Explain {
 impl Explain {
     pub(super) fn run(self, node: &Connection) -> anyhow::Result<()> {
         let route = Route::new("route").with("dialled", &self.dialled).with("sms", self.sms).maybe("cell", self.cell);
+        let route = route.maybe("network", self.network);
         let routed: Routed =
             node.get(&route.maybe("area", self.area).maybe("caller", self.caller).maybe("at", self.at))?;
         node.show(&routed, |routed| {

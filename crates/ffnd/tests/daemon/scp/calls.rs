@@ -9,6 +9,7 @@ fn fis_6_1_a_short_code_goes_by_cell_then_location_area_then_network_then_defaul
         ("1200", CELL, "+4918357000001"),
         ("1201", CELL, "+4918357000001"),
         ("0491200", CELL, "+4918357000001"),
+        ("9000491200", CELL, "+4918357000001"),
         ("1201", "262-10-6699-1", "+4918357000003"),
         ("1202", "262-10-6699-1", "+4918357000002"),
         ("1202", "262-10-1-1", "+4918357000009"),
@@ -21,7 +22,7 @@ fn fis_6_1_a_short_code_goes_by_cell_then_location_area_then_network_then_defaul
     assert_eq!(dial(&mut stp, DRIVER, "1300", CELL), "+4918357000005 04971234502");
     let refusal = "a call to 1400 from cell 262-10-6699-15437: nobody answers this short code in this place";
     assert_eq!(node.listed("history?action=refused", "detail"), [refusal]);
-    assert_eq!(node.api("GET", "status", "").json()["operations"]["control_call"]["connect"], 8);
+    assert_eq!(node.api("GET", "status", "").json()["operations"]["control_call"]["connect"], 9);
 }
 
 #[test]
@@ -145,4 +146,17 @@ fn what_the_scp_does_not_serve_is_refused() {
 
     let Railway { mut stp, node: _node } = Railway::new();
     assert_eq!(ask(&mut stp, switch_of(CELL), call).outcome(), "Abort");
+}
+
+#[test]
+fn a_number_of_the_type_national_is_a_phone_number_unless_it_is_held() {
+    let Railway { mut stp, node: _node } = railway("");
+    stp.register(DRIVER, FN);
+    for (number, expected) in [("30123456781", "continue"), ("21234501", "+4918358000001 04921234501")] {
+        let called = Some(Number { nature: NumberNature::National, digits: digits(number) });
+        let (context, argument) =
+            (Context { service: Service::Call, phase: 2 }, InitialDpArg { called, ..Default::default() });
+        let id = trigger(&mut stp, switch_of(CELL), context, |out| argument.write(out));
+        assert_eq!(instruction(&mut stp, id), expected);
+    }
 }

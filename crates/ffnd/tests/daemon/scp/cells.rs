@@ -94,3 +94,32 @@ fn a_wrong_row_is_refused_with_its_column() {
     }
     assert_eq!(node.listed("cells", "cell").len(), 5);
 }
+
+#[test]
+fn an_import_warns_of_what_it_leaves_behind_and_of_rows_that_cannot_match() {
+    let Railway { stp: _stp, node } = railway("");
+    let warnings = |query: &str, rows: &str| {
+        let table =
+            format!("mcc,mnc,lac,ci,short_code,from,until,phone_number\n{}", rows.replace(';', ",4918357000001\n"));
+        node.api("POST", &format!("import/cells?{query}"), &table).json()["warnings"].to_string()
+    };
+    assert_eq!(warnings("", "262,10,7,1,1200,06:00,22:00;262,10,7,1,1200,22:00,06:00;208,14,1,1,1400,,;"), "[]");
+    let moved = warnings("", "262,10,7,1,1200,05:00,22:00;262,10,7,1,1200,22:00,05:00;");
+    assert!(
+        moved.contains("06:00-22:00 and mon-sun 05:00-22:00 overlap, as on mon 06:00; the former wins, and is not in")
+    );
+    assert!(warnings("", "262,10,8,*,1400,,;").contains("262-10-8-* has no primary controller"));
+    assert!(warnings("", "226,10,1,1,1200,,;").contains("226-10-*-* is the plmn of no"));
+    assert!(warnings("", "208,*,*,*,1200,,;").contains("do not count abroad"));
+    assert!(warnings("replace=true", "262,10,7,2,1200,,;").contains("262-10-7-1 has no primary controller"));
+}
+
+#[test]
+fn an_explanation_names_what_did_not_count() {
+    let Railway { stp: _stp, node } = railway("");
+    node.import("cells", "mcc,mnc,lac,ci,short_code,phone_number\n*,*,*,*,1200,4918357000008");
+    assert!(node.run("route 1200 --cell 262-10-6699-1 --area yrad").contains("no valid row has 1200 for area yrad"));
+    assert!(node.run("route 1200 --cell 208-1-5-5").contains("so the switch's counts: 049"));
+    let abroad = node.run("route 1200 --cell 208-1-5-5 --network 033");
+    assert!(abroad.contains("ask the visited FFN +33669000001") && abroad.contains("do not count abroad"));
+}

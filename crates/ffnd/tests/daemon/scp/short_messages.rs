@@ -69,13 +69,16 @@ fn a_silent_visited_ffn_gives_a_release_before_the_wait_for_other_nodes_is_over(
 
 #[test]
 fn ts_103_418_6_1_another_ffn_is_answered() {
-    let Railway { mut stp, node: _node } = railway("");
+    let Railway { mut stp, node } = railway("");
+    node.import("cells", "mcc,mnc,lac,ci,short_code,phone_number\n*,*,*,*,1400,4918357000008");
     stp.register(DRIVER, FN);
     for (question, expected) in [
         ("*#214*FN:1200***CGI:106,A,1A2B,3C4D#", "03 DN:4918357000001"),
         ("*#214*FN:1300***CGI 262,10,1,1#", "03 FN:04971234502"),
         ("*#214*FN:1200***CGI:106,A,1,1#", "41"),
         ("*#214*FN:1200***CGI:D0,E,1A2B,3C4D#", "41"),
+        ("*#214*FN:1400***CGI:106,A,1,1#", "03 DN:4918357000008"),
+        ("*#214*FN:1400***CGI:E4,6,1,1#", "41"),
         ("*#214*FN:04921234501***#", "03 DN:4918358000001"),
         ("*#214*FN:04929999901***#", "42"),
         ("*#214*FN:0492123***#", "41"),
