@@ -22,6 +22,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} cannot store registrations. Look for a full disk."
 
+      - alert: FfndDatabaseUnreachable
+        expr: ffnd_store_reachable == 0
+        for: 15s
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach its database, and routes calls from the last known state."
+
       - alert: FfndRequestsFailing
         expr: >-
           sum without (operation, outcome)

@@ -208,3 +208,15 @@ tests:
         exp_samples:
           - { labels: '{alertname="FfndErrandsPending"}', value: 1 }
           - { labels: '{alertname="FfndErrandsFailing"}', value: 1 }
+
+  - name: one of two nodes is cut off from the database
+    interval: 1m
+    input_series:
+      - { series: 'up{job="ffnd", instance="a"}', values: 1x30 }
+      - { series: 'ffnd_store_reachable{job="ffnd", instance="a"}', values: 1x17 0x12 }
+      - { series: 'ffnd_store_reachable{job="ffnd", instance="b"}', values: 1x30 }
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="FfndDatabaseUnreachable"}', value: 1 }

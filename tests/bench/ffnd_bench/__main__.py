@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from . import in_process, rates, scale, tails
+from . import in_process, postgres, rates, scale, tails
 from .figures import Figures
 from .node import Population
 from .programs import Programs
@@ -32,6 +32,7 @@ PARTS: dict[str, tuple[Callable[[Stage], None], list[str]]] = {
     "scale": (scale.scale, ["ffnd"]),
     "codecs": (in_process.codecs, ["codecs"]),
     "allocations": (in_process.allocations, ["ffnd", "allocations"]),
+    "postgres": (postgres.postgres, ["ffnd"]),
 }
 RATIOS = ["interrogate", "route", "register", "latency"]
 # More would make the phone numbers of the imported subscribers meet those of the others.
@@ -69,7 +70,8 @@ def parse_arguments() -> argparse.Namespace:
         parser.add_argument(name, metavar=metavar, type=kind, default=default, help=f"{meaning} (default: {default})")
 
     parser.add_argument("--json", action="store_true", help="end with one line that holds every figure")
-    parser.add_argument("--only", metavar="NAME,...", type=part_names, default=list(PARTS), help="run only these parts")
+    usual = [name for name in PARTS if name != "postgres"]
+    parser.add_argument("--only", metavar="NAME,...", type=part_names, default=usual, help="run only these parts")
     option("--runs", "N", between(1, 100), 5, "runs of each measurement")
     option("--import-runs", "N", between(1, 100), 1, "runs of the part import")
     option("--seconds", "S", between(0.1, 600.0), 1.5, "measured time of a run")

@@ -147,12 +147,19 @@ class Node:
             self.served()
 
 
+def write_config(folder: Path, host: str, store: str) -> Path:
+    links, config = "".join(LINK.format(link=link, host=host) for link in LINKS), folder / "ffnd.toml"
+    config.write_text(CONFIG.format(api=f"{host}:{API_PORT}") + links + store)
+    return config
+
+
 @contextmanager
-def run_node(ffnd: Path, folder: Path, population: Population, core: int | None = None) -> Iterator[Node]:
+def run_node(
+    ffnd: Path, folder: Path, population: Population, core: int | None = None, store: str = ""
+) -> Iterator[Node]:
     """Runs a node on the store in `folder`, and scrapes it once a second."""
-    host, config = own_host([API_PORT, *(link.port for link in LINKS)]), folder / "ffnd.toml"
-    links = "".join(LINK.format(link=link, host=host) for link in LINKS)
-    config.write_text(CONFIG.format(api=f"{host}:{API_PORT}") + links)
+    host = own_host([API_PORT, *(link.port for link in LINKS)])
+    config = write_config(folder, host, store)
     with ThreadPoolExecutor(1) as threads, Process([ffnd, "run", "--config", config], core) as process:
         process.wait_for_listener(host, API_PORT)
         node, stopped = Node(ffnd, folder, host, process, population, core), threading.Event()

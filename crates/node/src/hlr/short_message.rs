@@ -50,6 +50,7 @@ impl Service {
             });
             match stored.await {
                 Ok(()) => service.with_waiting_status(Response::Error(code), imsi, centre, stored_msisdn),
+                Err(fault) if fault.is_in_doubt => Response::InDoubt,
                 Err(_) => Response::PASSING_FAULT,
             }
         }))

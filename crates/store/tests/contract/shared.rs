@@ -95,7 +95,10 @@ fn nodes_start_and_migrate_together_and_refuse_a_newer_schema() {
     let later: String =
         database.sql("SELECT string_agg('ffnd.' || tablename, ',') FROM pg_tables WHERE schemaname = 'ffnd'");
     let earlier = [include_str!("../../src/schema/1.sql"), include_str!("../../src/postgres/own.sql")].concat();
-    let later: Vec<_> = later.split(',').filter(|name| !earlier.contains(&format!("TABLE {} (", &name[5..]))).collect();
+    let later: Vec<_> = later
+        .split(',')
+        .filter(|name| !earlier.contains(&format!("TABLE {} (", name.trim_start_matches("ffnd."))))
+        .collect();
     database.sql(&format!("DROP TABLE {}; UPDATE ffnd.schema_version SET version = 1", later.join(",")));
     together();
     assert_eq!(database.sql("SELECT version FROM ffnd.schema_version"), SCHEMA_VERSION.to_string());
