@@ -3,6 +3,7 @@
 use axum::extract::State;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
+use ffn_eirene::Rules;
 use ffn_store::{Query, Store};
 use ffn_tables::{ExportError, Format, Kind};
 use serde::Deserialize;
@@ -11,11 +12,11 @@ use utoipa::IntoParams;
 use crate::access::Caller;
 use crate::extract::{Path, Split};
 use crate::history::Filter;
-use crate::{Api, Event, Problem, blocking, cells};
+use crate::{Api, Event, Problem, blocking, cells, timetable};
 
 const HISTORY: &str = "history";
 const MAX_HISTORY_ROWS: usize = 1_000_000;
-const HISTORY_COLUMNS: [&str; 12] = [
+const HISTORY_COLUMNS: [&str; 14] = [
     "id",
     "at",
     "action",
@@ -28,6 +29,8 @@ const HISTORY_COLUMNS: [&str; 12] = [
     "detail",
     "request",
     "held_since",
+    "alias",
+    "user",
 ];
 
 #[derive(Debug, Deserialize, IntoParams)]
@@ -43,7 +46,7 @@ pub(crate) struct Options {
 /// All but the history import again unchanged. No export holds keys. The filters are for the history, of which one export holds at most
 /// a million events.
 #[utoipa::path(get, path = "/api/v1/export/{kind}", tag = "tables",
-    params(("kind" = String, Path, description = "`subscribers`, `numbers`, `profiles`, `cells` or `history`"), Options, Filter),
+    params(("kind" = String, Path, description = "`subscribers`, `numbers`, `profiles`, `cells`, `timetable` or `history`"), Options, Filter),
     responses((status = 200, description = "The file", content(
         ("text/csv"), ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")))))]
 pub(crate) async fn export(
@@ -60,6 +63,7 @@ pub(crate) async fn export(
         return Err(Problem::bad("query", "only the history can be filtered"));
     }
     let (query, store, turn) = (filter.query(&api)?, api.store().clone(), api.table_turn().await?);
+    let settings = api.settings();
     let file = blocking(move || {
         let _turn = turn;
         match kind {
@@ -67,7 +71,10 @@ pub(crate) async fn export(
             Some(Kind::Numbers) => numbers(&store, format),
             Some(Kind::Profiles) => Ok(ffn_tables::write_profiles(format, &store.memory().profiles())?),
             Some(Kind::Cells) => Ok(ffn_tables::write_cells(format, &cells::rosters(&store, |_| true))?),
-            None => history(&store, format, &query),
+            Some(Kind::Timetable) => {
+                Ok(ffn_tables::write_timetable(format, &timetable::schedules(store.memory()), &settings.time_zone)?)
+            }
+            None => history(&store, format, &query, &settings.rules),
         }
     });
     let content_type = match format {
@@ -89,7 +96,7 @@ fn numbers(store: &Store, format: Format) -> Result<Vec<u8>, Problem> {
     Ok(ffn_tables::write_numbers(format, store.reader()?.holders()?.into_iter())?)
 }
 
-fn history(store: &Store, format: Format, query: &Query) -> Result<Vec<u8>, Problem> {
+fn history(store: &Store, format: Format, query: &Query, rules: &Rules) -> Result<Vec<u8>, Problem> {
     let entries = store.reader()?.history(query, MAX_HISTORY_ROWS + 1)?;
     if entries.len() > MAX_HISTORY_ROWS {
         return Err(Problem::bad(
@@ -97,12 +104,41 @@ fn history(store: &Store, format: Format, query: &Query) -> Result<Vec<u8>, Prob
             format_args!("more than {MAX_HISTORY_ROWS} events match: narrow it with from and until"),
         ));
     }
-    let rows = entries.into_iter().rev().map(Event::from).map(|event| {
+    let rows = entries.into_iter().rev().map(|entry| Event::new(entry, rules)).map(|event| {
         let (at, held_since) = (event.at.to_string(), event.held_since.map(|since| since.to_string()));
-        let Event { id, action, functional_number, msisdn, imsi, actor, origin, outcome, detail, request, .. } = event;
+        let Event {
+            id,
+            action,
+            functional_number,
+            msisdn,
+            imsi,
+            actor,
+            origin,
+            outcome,
+            detail,
+            request,
+            alias,
+            user,
+            ..
+        } = event;
         let (id, at, action, actor, origin) = (Some(id), Some(at), Some(action), Some(actor), Some(origin));
-        [id, at, action, functional_number, msisdn, imsi, actor, origin, outcome, detail, request, held_since]
-            .map(Option::unwrap_or_default)
+        [
+            id,
+            at,
+            action,
+            functional_number,
+            msisdn,
+            imsi,
+            actor,
+            origin,
+            outcome,
+            detail,
+            request,
+            held_since,
+            alias,
+            user,
+        ]
+        .map(Option::unwrap_or_default)
     });
     Ok(ffn_tables::write_sheet(format, &HISTORY_COLUMNS, rows)?)
 }

@@ -59,7 +59,7 @@ fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T, Problem> {
     parsed.map(|parsed| parsed.0).map_err(|refusal| Problem::new(refusal.status(), refusal.body_text()))
 }
 
-/// The body as JSON, whatever type the client gave it.
+/// The body as JSON, whatever type the client gave it. None is an empty object.
 pub(crate) struct Body<T>(pub(crate) T);
 
 impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
@@ -72,7 +72,7 @@ impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Body<T> {
         let octets = read
             .map_err(|_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body took too long"))?
             .map_err(too_large)?;
-        let body = axum::Json::from_bytes(&octets);
+        let body = axum::Json::from_bytes(if octets.is_empty() { b"{}" } else { &octets });
         body.map(|body| Self(body.0)).map_err(|refusal| Problem::new(refusal.status(), refusal.body_text()))
     }
 }

@@ -3,7 +3,8 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
-use ffn_eirene::Action;
+use ffn_eirene::alias::Uri;
+use ffn_eirene::{Action, Rules};
 use ffn_store::{Entry, Holding};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -11,7 +12,7 @@ use strum::VariantNames;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::access::Caller;
-use crate::extract::{Path, Query, Split, moment, phone};
+use crate::extract::{Path, Query, Split, moment, parameter, phone};
 use crate::page::Paging;
 use crate::{Api, Page, Problem, timestamp};
 
@@ -41,14 +42,20 @@ pub struct Event {
     pub detail: Option<String>,
     /// The USSD string, where it was refused or relayed.
     pub request: Option<String>,
+    /// Also that of `functional_number`, by the mapping of today.
+    pub alias: Option<String>,
+    /// The FRMCS user concerned.
+    pub user: Option<String>,
     /// Where this ends a registration: when that began.
     #[schema(value_type = Option<String>, format = DateTime)]
     pub held_since: Option<Timestamp>,
 }
 
-impl From<Entry> for Event {
-    fn from(Entry { id, at, actor, origin, record }: Entry) -> Self {
+impl Event {
+    pub(crate) fn new(Entry { id, at, actor, origin, record }: Entry, rules: &Rules) -> Self {
         Self {
+            alias: record.alias.or_else(|| rules.alias_of(record.number?)).map(|alias| alias.to_string()),
+            user: record.user.map(|user| user.to_string()),
             id: id.to_string(),
             at: timestamp(at),
             action: record.action.to_string(),
@@ -74,6 +81,9 @@ pub(crate) struct Filter {
     train: Option<String>,
     /// The mobile concerned, or the supervisor that forced another out.
     msisdn: Option<String>,
+    alias: Option<String>,
+    /// An FRMCS user.
+    user: Option<String>,
     action: Option<String>,
     /// RFC 3339.
     from: Option<String>,
@@ -89,9 +99,17 @@ impl Filter {
             (None, Some(train)) => Some(api.train(train)?.numbers()),
             (None, None) => None,
         };
+        let alias: Option<Uri> = parameter("alias", &self.alias)?;
+        if alias.is_some() && numbers.is_some() {
+            return Err(Problem::bad("alias", "give either this or a number"));
+        }
+        let mapped =
+            alias.as_ref().and_then(|alias| api.settings().rules.number_of(alias)).map(|(number, _)| number.into());
         let unknown_action = |_| Problem::bad("action", format_args!("write one of {}", Action::VARIANTS.join(", ")));
         Ok(ffn_store::Query {
-            numbers,
+            numbers: numbers.or(mapped),
+            alias: alias.filter(|_| mapped.is_none()),
+            user: parameter("user", &self.user)?,
             msisdn: self.msisdn.as_deref().map(phone).transpose().map_err(|error| Problem::bad("msisdn", error))?,
             action: self.action.as_deref().map(str::parse).transpose().map_err(unknown_action)?,
             from: self.from.as_deref().map(|time| moment("from", time)).transpose()?,
@@ -112,7 +130,8 @@ pub(crate) async fn list(
     let window = paging.window::<i64>()?;
     let (query, wanted) = (ffn_store::Query { before_id: window.after, ..filter.query(&api)? }, window.wanted());
     let entries = api.read(move |reader| reader.history(&query, wanted)).await?;
-    Ok(Json(window.page(entries.into_iter().map(|entry| (entry.id, entry.into())))))
+    let settings = api.settings();
+    Ok(Json(window.page(entries.into_iter().map(|entry| (entry.id, Event::new(entry, &settings.rules))))))
 }
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]

@@ -9,7 +9,7 @@ use axum::http::StatusCode;
 use ffn_eirene::hlr::Profile;
 use ffn_eirene::lda::{Destination, Duty, Period, Post};
 use ffn_eirene::provision::{self, Decision, Objection, RowObjection, Summary};
-use ffn_eirene::{Actor, Ledger, Msisdn};
+use ffn_eirene::{Actor, Ledger, Msisdn, timetable};
 use ffn_node::Settings;
 use ffn_store::Store;
 use ffn_tables::limits::{MAX_FILE_BYTES, MAX_PROBLEMS};
@@ -24,6 +24,7 @@ use crate::access::Caller;
 use crate::extract::{Path, Query};
 use crate::{Api, Problem, Role, blocking, profiles};
 
+const IN_UTC: &str = "days and times count in UTC: for local time, set time_zone in [node]";
 /// A client that stalls must not keep its turn for ever.
 const UPLOAD_TIME: Duration = Duration::from_secs(600);
 const UPLOAD_PAUSE: Duration = Duration::from_secs(30);
@@ -34,7 +35,7 @@ const UPLOAD_PAUSE: Duration = Duration::from_secs(30);
 pub(crate) struct Options {
     /// Check the table and count what it would do, but change nothing.
     dry_run: bool,
-    /// For `cells`: remove the rows that the file does not have.
+    /// For `cells` and `timetable`: remove the rows that the file does not have.
     replace: bool,
 }
 
@@ -56,9 +57,9 @@ pub struct Imported {
 
 /// Import a table, all or nothing
 ///
-/// Numbers need the role operator, all others the role admin.
+/// Numbers and the timetable need the role operator, all others the role admin.
 #[utoipa::path(post, path = "/api/v1/import/{kind}", tag = "tables",
-    params(("kind" = String, Path, description = "`subscribers`, `numbers`, `profiles` or `cells`"), Options),
+    params(("kind" = String, Path, description = "`subscribers`, `numbers`, `profiles`, `cells` or `timetable`"), Options),
     request_body(description = "A CSV or xlsx file", content_type = "application/octet-stream"),
     responses((status = 200, description = "What it did", body = Imported)))]
 pub(crate) async fn import(
@@ -69,8 +70,9 @@ pub(crate) async fn import(
     body: Body,
 ) -> Result<Json<Imported>, Problem> {
     let kind: Kind = kind.parse().map_err(Problem::not_found)?;
-    let actor = caller.needs(if kind == Kind::Numbers { Role::Operator } else { Role::Admin })?;
-    if replace && kind != Kind::Cells {
+    let actor =
+        caller.needs(if matches!(kind, Kind::Numbers | Kind::Timetable) { Role::Operator } else { Role::Admin })?;
+    if replace && !kind.can_be_replaced() {
         return Err(Problem::bad("replace", format_args!("the {kind} table cannot be replaced as a whole")));
     }
     let turn = api.table_turn().await?;
@@ -78,7 +80,7 @@ pub(crate) async fn import(
     // A task of its own, so that the turn lasts as long as the work even if the client leaves.
     let imported = tokio::spawn(async move {
         let (_turn, settings) = (turn, api.settings());
-        let job = Job { api, actor, kind, dry_run };
+        let job = Job { api, actor, kind, dry_run, replace };
         match kind {
             Kind::Subscribers => {
                 let sealer = settings.clone();
@@ -114,14 +116,20 @@ pub(crate) async fn import(
             Kind::Cells => {
                 let rules = settings.clone();
                 let table = blocking(move || ffn_tables::read_cells(&file, &rules.rules.networks)).await??;
-                if replace && table.rows.is_empty() {
-                    return Err(Problem::bad_field("replace", "the table has no rows, and would remove all"));
-                }
                 let warnings = cell_warnings(&table, &settings);
                 job.store(table, warnings, move |ledger, rows| {
                     provision::import_cells(ledger, &settings.rules, rows, replace)
                 })
                 .await
+            }
+            Kind::Timetable => {
+                let own = settings.clone();
+                let read = move || ffn_tables::read_timetable(&file, &own.rules.networks, &own.time_zone);
+                let (table, has_local_times) = blocking(read).await??;
+                let is_unknown = |holder: &Msisdn| settings.rules.networks.of_digits(holder.digits()).is_none();
+                let mut warnings = warn(&table, |(_, run)| Some(run.msisdn).filter(is_unknown), "any network");
+                warnings.extend((has_local_times && settings.time_zone == TimeZone::UTC).then(|| IN_UTC.to_owned()));
+                job.store(table, warnings, move |ledger, rows| timetable::import(ledger, rows, replace)).await
             }
             Kind::Numbers => {
                 let rules = settings.clone();
@@ -161,7 +169,7 @@ fn cell_warnings(table: &Table<(Post, Duty)>, settings: &Settings) -> Vec<String
     };
     let mut warnings = warn(table, unknown, "any network");
     if settings.time_zone == TimeZone::UTC && table.rows.iter().any(|(_, duty)| duty.period != Period::ALWAYS) {
-        warnings.push("days and times count in UTC: for local time, set time_zone in [node]".into());
+        warnings.push(IN_UTC.into());
     }
     warnings
 }
@@ -192,6 +200,7 @@ struct Job {
     actor: Actor,
     kind: Kind,
     dry_run: bool,
+    replace: bool,
 }
 
 impl Job {
@@ -201,7 +210,10 @@ impl Job {
         mut warnings: Vec<String>,
         apply: impl FnOnce(&mut dyn Ledger, &[T]) -> Decision<Summary, RowObjection> + Send + 'static,
     ) -> Result<Imported, Problem> {
-        let Self { api, actor, kind, dry_run } = self;
+        let Self { api, actor, kind, dry_run, replace } = self;
+        if replace && table.rows.is_empty() {
+            return Err(Problem::bad_field("replace", "the table has no rows, and would remove all"));
+        }
         let taken = std::mem::take(&mut table.rows);
         let rows = taken.len();
         let change = move |ledger: &mut dyn Ledger| apply(ledger, &taken);

@@ -3,6 +3,7 @@
 //! Each module holds the routes of one resource and the JSON that they take and give. The command line reads the same types.
 
 mod access;
+mod aliases;
 mod backup;
 mod barred;
 mod cells;
@@ -27,6 +28,7 @@ mod route;
 mod server;
 mod status;
 mod subscribers;
+mod timetable;
 mod trains;
 
 use std::sync::Arc;
@@ -44,6 +46,8 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 pub use access::{Role, User};
+pub use aliases::users::{AliasProfile, AliasUser};
+pub use aliases::{Activation, ActivationRequest, Alias, AliasTerms};
 pub use barred::BarredRange;
 pub use cells::{CellRow, Position, PositionReport};
 pub use errands::{PendingErrand, Vlrs};
@@ -61,6 +65,7 @@ pub use route::Routed;
 pub use server::{Server, Tls, cryptography};
 pub use status::{Link, Status};
 pub use subscribers::{Attachment, Subscriber, Subscription};
+pub use timetable::Run;
 
 /// Searches that run at once. Others wait.
 const MAX_SEARCHES: usize = 4;
@@ -154,6 +159,15 @@ fn router(api: Api) -> Router {
         .routes(routes!(cells::get_position, cells::put_position, cells::delete_position))
         .routes(routes!(cells::list, cells::delete))
         .routes(routes!(route::route))
+        .routes(routes!(timetable::list))
+        .routes(routes!(timetable::delete))
+        .routes(routes!(aliases::list))
+        .routes(routes!(aliases::get, aliases::put, aliases::delete))
+        .routes(routes!(aliases::holders))
+        .routes(routes!(aliases::activate, aliases::deactivate))
+        .routes(routes!(aliases::users::list))
+        .routes(routes!(aliases::users::get, aliases::users::put, aliases::users::delete))
+        .routes(routes!(aliases::users::aliases))
         .routes(routes!(barred::list))
         .routes(routes!(barred::put, barred::delete))
         .routes(routes!(function_lists::list))

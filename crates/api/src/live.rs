@@ -86,10 +86,13 @@ pub(crate) async fn events(
     Query(filter): Query<Filter>,
 ) -> Result<Response, Problem> {
     let (query, mut entries, room) = (filter.query(&api)?, api.store().subscribe(), Arc::clone(&api.0.streams.events));
+    let own = api.clone();
     stream(api, caller, room, |sender| async move {
         loop {
             match entries.recv().await {
-                Ok(entry) if query.matches(&entry) => send(&sender, "history", Event::from(entry)).await?,
+                Ok(entry) if query.matches(&entry) => {
+                    send(&sender, "history", Event::new(entry, &own.settings().rules)).await?
+                }
                 Ok(_) => {}
                 Err(RecvError::Lagged(at_least)) => send(&sender, "missed", at_least).await?,
                 Err(RecvError::Closed) => return None,

@@ -115,7 +115,22 @@ impl Scrape {
     fn store(&self, encoder: &mut DescriptorEncoder) -> fmt::Result {
         let store = self.0.store();
         let (memory, health, space) = (store.memory(), store.health(), store.space());
+        let timetable = crate::timetable::status(memory);
         let known = [
+            ("ffnd_timetable_runs", Gauge, "Rows of the timetable.", timetable.runs as u64),
+            (
+                "ffnd_timetable_active",
+                Gauge,
+                "Runs that are on, and whose mobile has the number.",
+                timetable.active as u64,
+            ),
+            (
+                "ffnd_timetable_conflicts",
+                Gauge,
+                "Runs that are on while another has the number.",
+                timetable.conflicts as u64,
+            ),
+            ("ffnd_aliases", Gauge, "Aliases that map to no number.", memory.aliases.count() as u64),
             ("ffnd_subscribers", Gauge, "Subscribers.", memory.subscriber_count() as u64),
             ("ffnd_registrations", Gauge, "Functional numbers that are held.", memory.registration_count() as u64),
             (

@@ -30,7 +30,7 @@ pub struct Number {
     pub function_code: String,
     /// What the function code stands for, where EIRENE says.
     pub function: Option<String>,
-    /// `mobile` or `operator`.
+    /// `mobile`, `operator`, `timetable` or `alias`.
     pub source: String,
     #[schema(value_type = String, format = DateTime)]
     pub since: Timestamp,

@@ -21,6 +21,9 @@ pub struct Problem {
     /// The same request with `confirm=true` would be carried out.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub needs_confirmation: bool,
+    /// The same request with `take_over` would be carried out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub take_over_possible: bool,
     /// The first faults of a table that was refused.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<TableFault>,
@@ -41,6 +44,7 @@ impl Problem {
             status: status.as_u16(),
             detail: detail.to_string(),
             needs_confirmation: false,
+            take_over_possible: false,
             errors: Vec::new(),
         }
     }
@@ -102,6 +106,7 @@ impl From<Objection> for Problem {
             | Objection::Barred(_)
             | Objection::NumberInUse(..)
             | Objection::ProfileInUse(..)
+            | Objection::Overlap(..)
             | Objection::DefaultProfile => (StatusCode::CONFLICT, false),
         };
         Self { needs_confirmation, ..Self::new(status, objection) }

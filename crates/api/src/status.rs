@@ -13,6 +13,7 @@ use utoipa::ToSchema;
 use crate::access::Caller;
 use crate::extract::{NoQuery, Query};
 use crate::page::Paging;
+use crate::timetable::{self, TimetableStatus};
 use crate::{Api, Page, Problem};
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
@@ -41,6 +42,7 @@ pub struct Status {
     pub key_alarm: Option<String>,
     pub links: Vec<Link>,
     pub store: StoreStatus,
+    pub timetable: TimetableStatus,
     pub open_dialogues: usize,
     /// Since the start: for each operation, how often each outcome occurred.
     pub operations: BTreeMap<String, BTreeMap<String, u64>>,
@@ -64,6 +66,8 @@ pub struct StoreStatus {
     pub owns_timers: bool,
     pub subscribers: usize,
     pub registrations: usize,
+    /// Without the mapped ones.
+    pub aliases: usize,
     pub pending_notifications: usize,
     pub pending_errands: usize,
     /// Changes that wait for the disk.
@@ -152,12 +156,14 @@ pub(crate) async fn status(State(api): State<Api>, caller: Caller, _: NoQuery) -
             owns_timers: parts.store.owns(Duty::Timers),
             subscribers: memory.subscriber_count(),
             registrations: memory.registration_count(),
+            aliases: memory.aliases.count(),
             pending_notifications: memory.notification_count(),
             pending_errands: memory.errand_count(),
             queued: health.queued,
             bytes: space.map(|space| space.used),
             free_bytes: space.and_then(|space| space.free),
         },
+        timetable: timetable::status(memory),
         open_dialogues: parts.monitor.open_dialogues(),
         operations,
         signalling_faults: parts

@@ -166,7 +166,8 @@ impl Order {
             }
             ledger.release(number, earlier.holder)?;
             // What the operator has set must not begin to expire because the radio asks for it too.
-            source = earlier.source;
+            // The timetable's becomes the cab's: a train that is late must not lose its number.
+            source = if earlier.source == Source::Operator { Source::Operator } else { Source::Mobile };
             if earlier.holder == self.initiator {
                 record = Record::ending(Action::Renewed, earlier);
             } else {

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::alias::Uri;
 use crate::{FunctionalNumber, Imsi, Location, Msisdn, Refusal, Registration};
 
 /// Milliseconds since 1970, UTC.
@@ -14,6 +15,10 @@ impl Moment {
     /// Zero if the clock has been set back.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_millis(self.0.saturating_sub(earlier.0).try_into().unwrap_or(0))
+    }
+
+    pub fn after(self, span: Duration) -> Self {
+        Self(self.0.saturating_add(span.as_millis().try_into().unwrap_or(i64::MAX)))
     }
 
     pub fn before(self, span: Duration) -> Self {
@@ -79,6 +84,22 @@ pub enum Action {
     FunctionListRemoved,
     CellSet,
     CellRemoved,
+    TimetableSet,
+    /// This and the next are the timetable's.
+    Activated,
+    Released,
+    /// Another mobile holds the number of a run.
+    Conflict,
+    RunMissed,
+    AliasSet,
+    AliasDeleted,
+    AliasActivated,
+    AliasDeactivated,
+    /// A user has lost an alias through another's doing.
+    AliasRevoked,
+    AliasExpired,
+    AliasUserSet,
+    AliasUserRemoved,
 }
 
 /// One line of the history. The store adds the time and the [`Actor`].
@@ -97,6 +118,10 @@ pub struct Record {
     pub detail: Option<String>,
     /// The USSD string, where it was refused or relayed.
     pub request: Option<String>,
+    /// One that is mapped goes by its `number` instead.
+    pub alias: Option<Uri>,
+    /// The FRMCS user concerned.
+    pub user: Option<Uri>,
 }
 
 impl Record {
@@ -110,6 +135,8 @@ impl Record {
             outcome: None,
             detail: None,
             request: None,
+            alias: None,
+            user: None,
         }
     }
 

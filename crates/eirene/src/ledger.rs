@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use crate::alias::{Alias, Lease, Uri, User};
 use crate::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName, SealedKeys};
 use crate::lda::{Position, Post, Roster};
+use crate::timetable::Schedule;
 use crate::{
     CallType, FunctionCode, FunctionalNumber, Imsi, Location, Moment, Msisdn, Notification, NumberRange, Record, Root,
     Subscriber,
@@ -30,6 +32,9 @@ impl StoreFault {
 pub enum Source {
     Mobile,
     Operator,
+    Timetable,
+    /// An FRMCS user has activated its alias.
+    Alias,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -122,6 +127,17 @@ pub trait Ledger: HomeLedger {
     fn rosters(&mut self) -> &mut dyn Rows<Post, Roster>;
 
     fn positions(&mut self) -> &mut dyn Rows<Root, Position>;
+
+    fn schedules(&mut self) -> &mut dyn Rows<FunctionalNumber, Schedule>;
+
+    fn aliases(&mut self) -> &mut dyn Rows<Uri, Arc<Alias>>;
+
+    fn alias_users(&mut self) -> &mut dyn Rows<Uri, Arc<User>>;
+
+    /// Which FRMCS user has a phone number.
+    fn phones(&mut self) -> &mut dyn Rows<Msisdn, (Msisdn, Uri)>;
+
+    fn leases(&mut self) -> &mut dyn Rows<FunctionalNumber, Lease>;
 
     fn is_barred(&mut self, number: FunctionalNumber) -> Result<bool, StoreFault> {
         Ok(self.barred_ranges()?.iter().any(|range| range.contains(number)))

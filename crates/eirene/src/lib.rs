@@ -4,6 +4,7 @@
 //! [`Ledger`], so each rule is written once, whichever store runs it.
 
 pub mod access;
+pub mod alias;
 mod answer;
 mod bulk;
 mod class;
@@ -23,6 +24,7 @@ mod request;
 mod rules;
 pub mod scp;
 mod subscriber;
+pub mod timetable;
 pub mod unconfirmed;
 
 pub use answer::{Answer, BulkReport, Outcome, Refusal};

@@ -1,6 +1,9 @@
 //! Telling a mobile that it has lost a number (FFFS 5.5, annex 2).
 
-use crate::{Action, FunctionalNumber, Ledger, Moment, Msisdn, Record, Registration, StoreFault, unconfirmed};
+use crate::alias::Uri;
+use crate::{
+    Action, CallType, FunctionalNumber, Ledger, Moment, Msisdn, Record, Registration, Source, StoreFault, unconfirmed,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Notification {
@@ -20,8 +23,29 @@ impl Notification {
     }
 }
 
-/// Stores the notification of a removal, in the removal's transaction.
+/// Tells of a removal in the removal's transaction: an FRMCS user by an event, and a radio by a notification.
 pub(crate) fn raise(
+    ledger: &mut dyn Ledger,
+    lost: Registration,
+    mobile: Msisdn,
+    supervisor: Option<Msisdn>,
+) -> Result<(), StoreFault> {
+    let is_alias = lost.source == Source::Alias;
+    let user =
+        ledger.phones().get(lost.holder).map(|(_, user)| user).or_else(|| is_alias.then(|| Uri::of_phone(lost.holder)));
+    if user.is_some() {
+        let why = supervisor.map_or("the number was taken from it".into(), |other| format!("taken over by {other}"));
+        ledger.record(Record { user, ..Record::about(Action::AliasRevoked, lost.number, lost.holder) }.detail(why))?;
+    }
+    // A controller's terminal has no USSD.
+    if is_alias || lost.number.call_type() == CallType::Controller {
+        Ok(())
+    } else {
+        send(ledger, lost, mobile, supervisor)
+    }
+}
+
+pub(crate) fn send(
     ledger: &mut dyn Ledger,
     lost: Registration,
     mobile: Msisdn,

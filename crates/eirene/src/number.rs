@@ -25,7 +25,9 @@ impl InternationalCode {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display, strum::EnumString)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display, strum::EnumString, strum::VariantNames,
+)]
 #[strum(serialize_all = "snake_case")]
 pub enum CallType {
     ShortCode,
@@ -57,6 +59,13 @@ impl CallType {
             Self::ShortCode => 0,
             Self::Team => 4,
             _ => 2,
+        }
+    }
+
+    pub(crate) fn digit(self) -> u8 {
+        match self {
+            Self::Team | Self::Controller => self as u8 + 2,
+            _ => self as u8 + 1,
         }
     }
 

@@ -54,6 +54,8 @@ pub enum Objection {
     DefaultProfile,
     #[error("an earlier row has the same key and other values")]
     Repeated,
+    #[error("another run of {0}, with {1}, is on at the same time: remove that one, or import with --replace")]
+    Overlap(FunctionalNumber, Msisdn),
     #[error("there may be at most {0}")]
     TooMany(usize),
 }
@@ -99,11 +101,5 @@ fn take_away(
 ) -> Result<(), StoreFault> {
     let Release::Released(ended) = ledger.release(registration.number, registration.holder)? else { return Ok(()) };
     ledger.record(Record { detail: why.map(str::to_owned), ..Record::ending(action, ended) })?;
-    match notify {
-        // A controller's terminal has no USSD.
-        Some(mobile) if ended.number.call_type() != CallType::Controller => {
-            notification::raise(ledger, ended, mobile, None)
-        }
-        _ => Ok(()),
-    }
+    notify.map_or(Ok(()), |mobile| notification::raise(ledger, ended, mobile, None))
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::{
     BulkSyntax, CallType, Function, FunctionalNumber, Functions, Networks, Operation, Refusal, Registration, Source,
 };
-use crate::{access, lda};
+use crate::{access, alias, lda};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Rules {
@@ -22,6 +22,7 @@ pub struct Rules {
     pub places: lda::Policy,
     /// `None` bars no call.
     pub access: Option<access::Matrix>,
+    pub aliases: alias::Settings,
 }
 
 impl Rules {
@@ -35,6 +36,7 @@ impl Rules {
             expiry: BTreeMap::new(),
             places: lda::Policy::default(),
             access: None,
+            aliases: alias::Settings::default(),
         }
     }
 
@@ -43,7 +45,7 @@ impl Rules {
         let home = self.networks.home();
         held.number.is_of(home.code)
             && home.lengths.allow(held.number)
-            && (held.source == Source::Operator || self.functions.of(held.number).is_some())
+            && (held.source != Source::Mobile || self.functions.of(held.number).is_some())
     }
 
     /// The function behind a number, if mobiles may do this to it at all.

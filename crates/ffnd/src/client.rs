@@ -1,5 +1,6 @@
 //! The operator's verbs. Each calls the API of a running node.
 
+mod aliases;
 mod connection;
 mod errands;
 mod files;
@@ -13,6 +14,7 @@ mod route;
 mod status;
 mod subscribers;
 mod time;
+mod timetable;
 mod trace;
 
 use clap::{Args, Subcommand};
@@ -37,6 +39,12 @@ pub(crate) enum Verb {
     Cell(Group<places::Cells>),
     /// Show or report the area that a train is in
     Position(Aimed<places::Locate>),
+    /// List and remove the runs of the timetable
+    Timetable(Group<timetable::Verb>),
+    /// Create, activate, take over and show FRMCS functional aliases
+    Alias(Group<aliases::Verb>),
+    /// Set FRMCS users' profiles, and show their aliases
+    AliasUser(Group<aliases::UserVerb>),
     /// Search the changes and refusals, or follow them live
     History(Aimed<history::Search>),
     /// Follow the signalling of one functional number, MSISDN or IMSI
@@ -85,6 +93,9 @@ impl Verb {
             Self::Route(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Cell(Group { verb, target }) => verb.run(&target.connect()?),
             Self::Position(Aimed { arguments, target }) => arguments.run(&target.connect()?),
+            Self::Timetable(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::Alias(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::AliasUser(Group { verb, target }) => verb.run(&target.connect()?),
             Self::History(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Trace(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Notifications(Aimed { arguments, target }) => lists::notifications(&target.connect()?, arguments),

@@ -1,5 +1,6 @@
 //! The configuration file: its keys, their checks, and what they become. docs/configuration.md describes each key.
 
+mod alias;
 mod api;
 mod follow_me;
 mod hlr;
@@ -44,6 +45,8 @@ struct File {
     hlr: hlr::Section,
     #[serde(default)]
     scp: scp::Section,
+    #[serde(default)]
+    alias: alias::Section,
     #[serde(default)]
     store: store::Section,
     #[serde(default)]
@@ -103,6 +106,7 @@ impl Config {
         file.follow_me.apply(&mut settings)?;
         file.hlr.apply(&mut settings)?;
         file.scp.apply(&mut settings)?;
+        settings.rules.aliases = file.alias.build()?;
         settings.time_zone = file.node.time_zone.map_or(settings.time_zone, |zone| zone.0);
         let store = file.store.site(&source)?;
         Ok(Self {

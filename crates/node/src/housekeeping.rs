@@ -1,25 +1,80 @@
 //! Timed work that searches large tables, and therefore stays off the signalling thread.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use ffn_eirene::{Actor, StoreFault, provision};
-use ffn_store::{Duty, Store};
+use ffn_eirene::{Actor, Directory, FunctionalNumber, Ledger, Moment, StoreFault, alias, provision, timetable};
+use ffn_store::{Duty, Memory, Store};
 use tokio::sync::watch;
 
 use crate::Settings;
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
-/// Other changes get their turn after this many expiries.
+/// Other changes get their turn after this many expiries or activations.
 const EXPIRIES_AT_ONCE: usize = 1000;
 
+/// The timetable and the aliases are searched this often, unless that would take more than a twentieth of a core.
+const TICK: Duration = Duration::from_millis(250);
+
+/// Does the timed work until the node is gone.
+pub async fn run(store: Store, settings: watch::Receiver<Arc<Settings>>) {
+    tokio::select! {
+        () = keep_tidy(&store, settings) => {}
+        () = keep_time(&store) => {}
+    }
+}
+
+async fn keep_time(store: &Store) {
+    loop {
+        let began = Instant::now();
+        let due = if store.owns(Duty::Timers) { due(store.memory(), ffn_store::now()) } else { Vec::new() };
+        let pause = TICK.max(began.elapsed() * 20);
+        for some in due.chunks(EXPIRIES_AT_ONCE).map(<[_]>::to_vec) {
+            let work = move |ledger: &mut dyn Ledger| some.iter().try_for_each(|due| due.carry_out(ledger));
+            // The store has logged a failure, and the next round tries again.
+            if store.commit(Actor::Node, work).await.is_err() {
+                break;
+            }
+        }
+        tokio::time::sleep(pause).await;
+    }
+}
+
+#[derive(Clone)]
+enum Due {
+    Run(FunctionalNumber),
+    Lease(FunctionalNumber),
+    Alias(alias::Uri),
+}
+
+impl Due {
+    fn carry_out(&self, ledger: &mut dyn Ledger) -> Result<(), StoreFault> {
+        match self {
+            Self::Run(number) => timetable::advance(ledger, *number),
+            Self::Lease(number) => alias::end_lease(ledger, *number),
+            Self::Alias(uri) => alias::expire(ledger, uri),
+        }
+    }
+}
+
+fn due(memory: &Memory, now: Moment) -> Vec<Due> {
+    let mut due = Vec::new();
+    memory.leases.for_each(|lease| due.extend((lease.until <= now).then_some(Due::Lease(lease.number))));
+    memory.aliases.for_each(|alias| due.extend(alias.is_due(now).then(|| Due::Alias(alias.uri.clone()))));
+    memory.schedules.for_each(|schedule| {
+        let holder = || memory.registration(schedule.number).map(|held| held.holder);
+        due.extend(schedule.is_due(holder, now).then_some(Due::Run(schedule.number)));
+    });
+    due
+}
+
 /// Expires registrations and positions, and deletes old history, until the node is gone. Each is at most a tenth of its limit late.
-pub async fn run(store: Store, mut settings: watch::Receiver<Arc<Settings>>) {
+async fn keep_tidy(store: &Store, mut settings: watch::Receiver<Arc<Settings>>) {
     loop {
         let current = Arc::clone(&settings.borrow_and_update());
         let is_owner = store.owns(Duty::Timers);
-        if is_owner && let Err(fault) = tidy(&store, &current).await {
+        if is_owner && let Err(fault) = tidy(store, &current).await {
             // The store has logged it, and the next round tries again.
             tracing::debug!(%fault, "housekeeping was put off");
         }

@@ -3,8 +3,10 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use ffn_eirene::alias::{Alias, Lease, Uri, User};
 use ffn_eirene::hlr::{Errand, HomeRecord, Profile};
 use ffn_eirene::lda::{Position, Roster};
+use ffn_eirene::timetable::Schedule;
 use ffn_eirene::{Imsi, Location, Msisdn, Notification, NumberRange, Registration, StoreFault, Subscriber};
 
 use crate::database::{Database, Result, Source};
@@ -100,6 +102,11 @@ changes! {
         function_lists: FunctionList,
         rosters: Roster,
         positions: Position,
+        schedules: Schedule,
+        aliases: Arc<Alias>,
+        alias_users: Arc<User>,
+        phones: (Msisdn, Uri),
+        leases: Lease,
     }
     indexed {
         registrations: Registration => set_registration,

@@ -1,5 +1,6 @@
 //! The history as its readers see it.
 
+use ffn_eirene::alias::Uri;
 use ffn_eirene::{Action, Actor, Moment, Msisdn, NumberRange, Record};
 
 use crate::stored::{Damage, Fields, Layout, Stored, Values, integer, optional_integer, optional_text, text};
@@ -32,11 +33,13 @@ impl Stored for Entry {
             "outcome",
             "detail",
             "request",
+            "alias",
+            "alias_user",
         ],
     };
 
     fn values(&self) -> Values {
-        let Record { action, number, msisdn, imsi, held_since, outcome, detail, request } = &self.record;
+        let Record { action, number, msisdn, imsi, held_since, outcome, detail, request, alias, user } = &self.record;
         vec![
             integer(self.id),
             integer(self.at.0),
@@ -50,6 +53,8 @@ impl Stored for Entry {
             optional_text(outcome.as_ref()),
             optional_text(detail.as_ref()),
             optional_text(request.as_ref()),
+            optional_text(alias.as_ref()),
+            optional_text(user.as_ref()),
         ]
     }
 
@@ -68,6 +73,8 @@ impl Stored for Entry {
                 outcome: fields.free_text()?,
                 detail: fields.free_text()?,
                 request: fields.free_text()?,
+                alias: fields.optional()?,
+                user: fields.optional()?,
             },
         })
     }
@@ -83,11 +90,13 @@ pub(crate) fn describe(actor: &Actor) -> (String, String) {
 }
 
 /// Which entries to find. All conditions that are given must hold.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Query {
     pub numbers: Option<NumberRange>,
     /// The mobile concerned, or the supervisor that forced another out.
     pub msisdn: Option<Msisdn>,
+    pub alias: Option<Uri>,
+    pub user: Option<Uri>,
     pub action: Option<Action>,
     pub from: Option<Moment>,
     /// Not included.
@@ -104,6 +113,8 @@ impl Query {
         };
         self.numbers.is_none_or(|range| record.number.is_some_and(|number| range.contains(number)))
             && self.msisdn.is_none_or(concerns)
+            && (self.alias.is_none() || self.alias == record.alias)
+            && (self.user.is_none() || self.user == record.user)
             && self.action.is_none_or(|action| record.action == action)
             && self.from.is_none_or(|from| entry.at >= from)
             && self.until.is_none_or(|until| entry.at < until)

@@ -27,6 +27,7 @@ use postgres::Cluster;
 pub use postgres::Target;
 pub use reader::{Provisioned, Reader};
 pub use schema::SCHEMA_VERSION;
+pub use sharded::{Row, Table};
 pub use sqlite::{OpenError, Restored, Space, copy_into, restore, restore_into};
 use tokio::sync::broadcast;
 pub use writer::{Commit, Health, MAX_QUEUED, MAX_WAIT};

@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use ffn_eirene::alias::{Alias, Lease, Uri, User};
 use ffn_eirene::hlr::mobility::Subscription;
 use ffn_eirene::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName};
 use ffn_eirene::lda::{Position, Post, Roster};
 use ffn_eirene::scp::Atlas;
+use ffn_eirene::timetable::Schedule;
 use ffn_eirene::{
     Directory, FunctionCode, FunctionalNumber, Imsi, Location, Msisdn, Notification, NumberRange, Registration, Root,
     Subscriber,
@@ -106,6 +108,12 @@ pub struct Memory {
     pub(crate) errands: Table<Errand>,
     pub(crate) rosters: Table<Roster>,
     pub(crate) positions: Table<Position>,
+    // Outside this crate a table can only be read.
+    pub schedules: Table<Schedule>,
+    pub aliases: Table<Arc<Alias>>,
+    pub alias_users: Table<Arc<User>>,
+    pub phones: Table<(Msisdn, Uri)>,
+    pub leases: Table<Lease>,
     pub(crate) events: broadcast::Sender<Entry>,
     raised_notifications: Raised<Notification>,
     raised_errands: Raised<Errand>,
@@ -128,6 +136,11 @@ impl Memory {
             errands: Table::default(),
             rosters: Table::default(),
             positions: Table::default(),
+            schedules: Table::default(),
+            aliases: Table::default(),
+            alias_users: Table::default(),
+            phones: Table::default(),
+            leases: Table::default(),
             events: broadcast::Sender::new(EVENT_BACKLOG),
             raised_notifications: Raised::new(),
             raised_errands: Raised::new(),
@@ -279,7 +292,7 @@ impl Memory {
     }
 
     pub fn errand_count(&self) -> usize {
-        self.errands.len()
+        self.errands.count()
     }
 
     pub fn barred_ranges(&self) -> Vec<NumberRange> {
@@ -306,15 +319,15 @@ impl Memory {
     }
 
     pub fn registration_count(&self) -> usize {
-        self.registrations.len()
+        self.registrations.count()
     }
 
     pub fn subscriber_count(&self) -> usize {
-        self.subscribers.len()
+        self.subscribers.count()
     }
 
     pub fn notification_count(&self) -> usize {
-        self.notifications.len()
+        self.notifications.count()
     }
 }
 

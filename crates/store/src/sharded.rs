@@ -31,8 +31,8 @@ impl<T> Shards<T> {
 type RandomKeys = foldhash::quality::RandomState;
 
 /// A value that holds its own key, which the table then need not store again.
-pub(crate) trait Row: Clone {
-    type Key: Hash + Eq + Copy;
+pub trait Row: Clone {
+    type Key: Hash + Eq + Clone;
 
     fn key(&self) -> Self::Key;
 }
@@ -46,7 +46,7 @@ impl<K: Hash + Eq + Copy, V: Clone> Row for (K, V) {
     }
 }
 
-pub(crate) struct Table<R> {
+pub struct Table<R> {
     shards: Shards<HashTable<R>>,
     hasher: RandomKeys,
 }
@@ -59,14 +59,14 @@ impl<R> Default for Table<R> {
 
 impl<R: Row> Table<R> {
     #[inline]
-    pub(crate) fn get(&self, key: R::Key) -> Option<R> {
-        self.shards.of(&key).read().find(self.hasher.hash_one(key), |row| row.key() == key).cloned()
+    pub fn get(&self, key: R::Key) -> Option<R> {
+        self.shards.of(&key).read().find(self.hasher.hash_one(&key), |row| row.key() == key).cloned()
     }
 
     /// Sets or removes a row, and returns what was there.
     pub(crate) fn set(&self, key: R::Key, row: Option<R>) -> Option<R> {
         let mut part = self.shards.of(&key).write();
-        match (part.entry(self.hasher.hash_one(key), |row| row.key() == key, |row| self.hash(row)), row) {
+        match (part.entry(self.hasher.hash_one(&key), |row| row.key() == key, |row| self.hash(row)), row) {
             (Entry::Occupied(mut entry), Some(row)) => Some(std::mem::replace(entry.get_mut(), row)),
             (Entry::Occupied(entry), None) => Some(entry.remove().0),
             (Entry::Vacant(entry), Some(row)) => {
@@ -88,12 +88,12 @@ impl<R: Row> Table<R> {
         }
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.shards.parts.iter().map(|part| part.read().len()).sum()
     }
 
     /// Visits a copy of each part, so that a slow visitor holds up neither the writer nor the readers behind it.
-    pub(crate) fn for_each(&self, mut visit: impl FnMut(R)) {
+    pub fn for_each(&self, mut visit: impl FnMut(R)) {
         let mut copy = Vec::new();
         for part in self.shards.parts.iter() {
             copy.extend(part.read().iter().cloned());
@@ -125,7 +125,8 @@ impl<'a, R: Row> Staged<'a, R> {
 
     pub(crate) fn set(&mut self, key: R::Key, row: Option<R>) {
         if let Some(count) = self.count {
-            self.count = Some((count + usize::from(row.is_some())).saturating_sub(self.get(key).is_some().into()));
+            self.count =
+                Some((count + usize::from(row.is_some())).saturating_sub(self.get(key.clone()).is_some().into()));
         }
         self.changes.insert(key, row);
     }
@@ -149,8 +150,8 @@ impl<'a, R: Row> Staged<'a, R> {
 
     pub(crate) fn count(&mut self) -> usize {
         *self.count.get_or_insert_with(|| {
-            let replaced = self.changes.keys().filter(|key| self.table.get(**key).is_some()).count();
-            self.table.len() - replaced + self.changes.values().flatten().count()
+            let replaced = self.changes.keys().filter(|key| self.table.get((*key).clone()).is_some()).count();
+            self.table.count() - replaced + self.changes.values().flatten().count()
         })
     }
 
@@ -158,7 +159,7 @@ impl<'a, R: Row> Staged<'a, R> {
     pub(crate) fn differences(&self) -> impl Iterator<Item = (R, bool)> {
         self.changes
             .iter()
-            .filter_map(|(key, row)| Some((row.clone().or_else(|| self.table.get(*key))?, row.is_some())))
+            .filter_map(|(key, row)| Some((row.clone().or_else(|| self.table.get(key.clone()))?, row.is_some())))
     }
 
     /// Removes every row that is not set again.
@@ -170,7 +171,7 @@ impl<'a, R: Row> Staged<'a, R> {
     pub(crate) fn into_changes(self) -> impl Iterator<Item = (R::Key, Option<R>)> {
         if self.changes.len() >= SHARDS {
             // At least so many of them are new.
-            self.table.reserve(self.changes.len().saturating_sub(self.table.len()));
+            self.table.reserve(self.changes.len().saturating_sub(self.table.count()));
         }
         self.changes.into_iter()
     }

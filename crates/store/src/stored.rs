@@ -1,8 +1,10 @@
 //! How a row of memory is laid out in a database, whichever one it is.
 
+mod alias;
 mod follow_me;
 mod hlr;
 mod lda;
+mod timetable;
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -164,4 +166,8 @@ fn parse<T: FromStr<Err: Display>>(text: &str) -> Result<T, Damage> {
 
 pub(crate) fn list(items: impl IntoIterator<Item = impl ToString>) -> Value<'static> {
     text(items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(" "))
+}
+
+pub(crate) fn lines(items: impl Iterator<Item = String>) -> Value<'static> {
+    Value::Text(items.collect::<Vec<_>>().join("\n").into())
 }

@@ -2,7 +2,11 @@
 
 mod hlr;
 
+use std::sync::Arc;
+
+use ffn_eirene::alias::{Alias, Lease, Uri, User};
 use ffn_eirene::lda::{Position, Post, Roster};
+use ffn_eirene::timetable::Schedule;
 use ffn_eirene::{
     Actor, Claim, FunctionCode, FunctionalNumber, Imsi, Ledger, Location, Moment, Msisdn, Notification, NumberRange,
     Record, Registration, Release, Root, Rows, Source, Subscriber,
@@ -227,5 +231,25 @@ impl Ledger for Transaction<'_> {
 
     fn positions(&mut self) -> &mut dyn Rows<Root, Position> {
         &mut self.changes.positions
+    }
+
+    fn schedules(&mut self) -> &mut dyn Rows<FunctionalNumber, Schedule> {
+        &mut self.changes.schedules
+    }
+
+    fn aliases(&mut self) -> &mut dyn Rows<Uri, Arc<Alias>> {
+        &mut self.changes.aliases
+    }
+
+    fn alias_users(&mut self) -> &mut dyn Rows<Uri, Arc<User>> {
+        &mut self.changes.alias_users
+    }
+
+    fn phones(&mut self) -> &mut dyn Rows<Msisdn, (Msisdn, Uri)> {
+        &mut self.changes.phones
+    }
+
+    fn leases(&mut self) -> &mut dyn Rows<FunctionalNumber, Lease> {
+        &mut self.changes.leases
     }
 }

@@ -12,6 +12,8 @@ mod numbers;
 mod profiles;
 mod sheet;
 mod subscribers;
+mod time;
+mod timetable;
 
 use std::fmt;
 use std::str::FromStr;
@@ -24,6 +26,7 @@ pub use export::{ExportError, Format, write_sheet};
 pub use numbers::{read_numbers, write_numbers};
 pub use profiles::{read_profiles, write_profiles};
 pub use subscribers::{Seal, read_imsi, read_name, read_subscribers, write_subscribers};
+pub use timetable::{read_timetable, write_timetable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -31,10 +34,16 @@ pub enum Kind {
     Numbers,
     Profiles,
     Cells,
+    Timetable,
 }
 
 impl Kind {
-    pub const ALL: [Self; 4] = [Self::Subscribers, Self::Numbers, Self::Profiles, Self::Cells];
+    pub const ALL: [Self; 5] = [Self::Subscribers, Self::Numbers, Self::Profiles, Self::Cells, Self::Timetable];
+
+    /// Whether an import can remove the rows that it does not have.
+    pub fn can_be_replaced(self) -> bool {
+        matches!(self, Self::Cells | Self::Timetable)
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -42,6 +51,7 @@ impl Kind {
             Self::Numbers => "numbers",
             Self::Profiles => "profiles",
             Self::Cells => "cells",
+            Self::Timetable => "timetable",
         }
     }
 }

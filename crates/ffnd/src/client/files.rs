@@ -23,14 +23,14 @@ const FILE_TIME: Option<Duration> = Some(Duration::from_secs(3600));
 
 #[derive(Args)]
 pub(crate) struct Import {
-    /// subscribers, numbers, profiles or cells
+    /// subscribers, numbers, profiles, cells or timetable
     kind: Kind,
     /// A CSV or xlsx file, or - for standard input
     file: PathBuf,
     /// Check the table and count what it would do, but change nothing
     #[arg(long)]
     dry_run: bool,
-    /// For cells: remove the rows that the file does not have
+    /// For cells and timetable: remove the rows that the file does not have
     #[arg(long)]
     replace: bool,
 }
@@ -67,7 +67,7 @@ impl Import {
 fn report(imported: &Imported) -> anyhow::Result<()> {
     let Imported { kind, added, changed, unchanged, registrations_removed: removed, .. } = imported;
     imported.warnings.iter().try_for_each(|warning| writeln!(io::stderr(), "warning: {}", printable(warning)))?;
-    let removed = if kind == Kind::Cells.name() {
+    let removed = if kind.parse().is_ok_and(Kind::can_be_replaced) {
         format!("{} removed", imported.removed)
     } else {
         format!("{removed} registrations removed")
@@ -78,7 +78,7 @@ fn report(imported: &Imported) -> anyhow::Result<()> {
 
 #[derive(Args)]
 pub(crate) struct Export {
-    #[arg(value_parser = ["subscribers", "numbers", "profiles", "cells", "history"])]
+    #[arg(value_parser = ["subscribers", "numbers", "profiles", "cells", "timetable", "history"])]
     kind: String,
     /// Where to write, or - for standard output
     #[arg(default_value = STANDARD_STREAM)]

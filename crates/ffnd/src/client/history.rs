@@ -23,6 +23,12 @@ pub(crate) struct Filter {
     /// Only this mobile
     #[arg(long)]
     msisdn: Option<String>,
+    /// Only this alias
+    #[arg(long, value_name = "URI", conflicts_with_all = ["number", "train"])]
+    alias: Option<String>,
+    /// Only this FRMCS user
+    #[arg(long, value_name = "URI")]
+    alias_user: Option<String>,
     /// Only this kind of event
     #[arg(long, value_parser = PossibleValuesParser::new(ffn_eirene::Action::VARIANTS))]
     action: Option<String>,
@@ -39,6 +45,8 @@ impl Filter {
             .maybe("functional_number", self.number)
             .maybe("train", self.train)
             .maybe("msisdn", self.msisdn)
+            .maybe("alias", self.alias)
+            .maybe("user", self.alias_user)
             .maybe("action", self.action)
             .maybe("from", self.from)
             .maybe("until", self.until)
@@ -66,8 +74,14 @@ impl Row for Event {
         vec![
             time::local(self.at),
             self.action.clone(),
-            or_dash(&self.functional_number),
-            or_dash(&self.msisdn.clone().or_else(|| self.imsi.as_ref().map(|imsi| format!("IMSI {imsi}")))),
+            or_dash(&self.functional_number.clone().or(self.alias.clone())),
+            or_dash(
+                &self
+                    .user
+                    .clone()
+                    .or(self.msisdn.clone())
+                    .or_else(|| self.imsi.as_ref().map(|imsi| format!("IMSI {imsi}"))),
+            ),
             if is_itself { "itself".into() } else { or_dash(&Some(self.actor.clone())) },
             or_dash(&Some(self.origin.clone())),
             [outcome, self.detail.clone(), request].into_iter().flatten().collect::<Vec<_>>().join(" "),

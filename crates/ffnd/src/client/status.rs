@@ -43,7 +43,7 @@ fn state(status: &Status) -> String {
 
 pub(super) fn show(node: &Connection) -> anyhow::Result<()> {
     node.show(&node.get::<Status>(&Route::new("status"))?, |status| {
-        let Status { global_title, point_code, international_code, version, store, .. } = status;
+        let Status { global_title, point_code, international_code, version, store, timetable, .. } = status;
         let health = store.fault.as_ref().map_or("writable".into(), |fault| format!("CANNOT BE WRITTEN ({fault})"));
         let free = store.free_bytes.map(|free| format!(", {} free", HumanBytes(free))).unwrap_or_default();
         let duties = || {
@@ -69,6 +69,10 @@ pub(super) fn show(node: &Connection) -> anyhow::Result<()> {
             ),
             ("Subscribers", store.subscribers.to_string()),
             ("Registrations", store.registrations.to_string()),
+            (
+                "Timetable",
+                format!("{} runs, {} active, {} in conflict", timetable.runs, timetable.active, timetable.conflicts),
+            ),
             ("Notifications", format!("{} pending", store.pending_notifications)),
             ("Errands", format!("{} pending", store.pending_errands)),
             ("Dialogues", format!("{} open", status.open_dialogues)),

@@ -2,6 +2,7 @@
 
 #![cfg(test)]
 
+mod aliases;
 mod api;
 mod commands;
 mod follow_me;
@@ -16,3 +17,4 @@ mod routing;
 mod scp;
 mod signalling;
 mod store;
+mod timetable;

@@ -13,6 +13,8 @@ pub(super) fn search(source: &dyn Source, query: &Query, batch: usize, visit: Vi
         ("number >= ?", query.numbers.map(|range| text(range.first()))),
         ("number <= ?", query.numbers.map(|range| text(range.last()))),
         ("(msisdn = ? OR action = 'forced_out' AND actor = ?)", query.msisdn.map(text)),
+        ("alias = ?", query.alias.as_ref().map(text)),
+        ("alias_user = ?", query.user.as_ref().map(text)),
         ("action = ?", query.action.map(text)),
         ("at >= ?", query.from.map(|from| integer(from.0))),
         ("at < ?", query.until.map(|until| integer(until.0))),

@@ -54,10 +54,13 @@ impl Source for Connection {
 
     /// Goes through the segments, each by the best index.
     fn search(&self, query: &Query, _: usize, visit: Visit<'_>) -> Result<()> {
+        let in_segment = format!("id >= ?1 << {SEGMENT_BITS} AND id < (?1 + 1) << {SEGMENT_BITS}");
         let (candidates, keys) = match (query.numbers, query.msisdn) {
             (Some(range), _) => (BY_NUMBER.to_owned(), vec![text(range.first()), text(range.last())]),
             (None, Some(msisdn)) => (BY_MSISDN.to_owned(), vec![text(msisdn)]),
-            (None, None) => (format!("id >= ?1 << {SEGMENT_BITS} AND id < (?1 + 1) << {SEGMENT_BITS}"), vec![]),
+            _ if let Some(alias) = &query.alias => (format!("alias = ?3 AND {in_segment}"), vec![text(alias)]),
+            _ if let Some(user) = &query.user => (format!("alias_user = ?3 AND {in_segment}"), vec![text(user)]),
+            _ => (in_segment, vec![]),
         };
         let entries =
             format!("{} WHERE {candidates} AND (?2 IS NULL OR action = ?2) ORDER BY id DESC", Entry::LAYOUT.select());

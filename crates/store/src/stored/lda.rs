@@ -3,7 +3,7 @@
 use ffn_eirene::lda::{Duty, Position, Post, Roster};
 use ffn_eirene::{Moment, Root};
 
-use super::{Damage, Fields, Layout, Stored, Values, integer, list, parse, text};
+use super::{Damage, Fields, Layout, Stored, Values, integer, lines, list, parse, text};
 use crate::sharded::Row;
 
 impl Row for Roster {
@@ -18,8 +18,8 @@ impl Stored for Roster {
     const LAYOUT: Layout = Layout { table: "rosters", keys: &["place", "area", "short_code"], others: &["duties"] };
 
     fn values(&self) -> Values {
-        let lines: Vec<_> = self.duties().iter().map(|duty| format!("{} {}", duty.period, duty.destination)).collect();
-        vec![text(self.post.place), list(self.post.area), text(self.post.code), text(lines.join("\n"))]
+        let duties = lines(self.duties().iter().map(|duty| format!("{} {}", duty.period, duty.destination)));
+        vec![text(self.post.place), list(self.post.area), text(self.post.code), duties]
     }
 
     fn read(fields: &mut Fields<'_>) -> Result<Self, Damage> {

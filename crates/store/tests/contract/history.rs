@@ -52,10 +52,13 @@ async fn searches_span_segments_and_can_be_continued() {
 
     let count = |query| railway.history(query).len();
     let train = Query { numbers: Root::of(number(FN)).map(Root::numbers), ..Query::default() };
-    assert_eq!(count(train), 3);
-    assert_eq!([count(Query { from: Some(middle), ..train }), count(Query { until: Some(middle), ..train })], [2, 1]);
+    assert_eq!(count(train.clone()), 3);
+    assert_eq!(
+        [count(Query { from: Some(middle), ..train.clone() }), count(Query { until: Some(middle), ..train.clone() })],
+        [2, 1]
+    );
     assert_eq!(count(Query { msisdn: Some(driver().msisdn), ..Query::default() }), 4);
-    assert_eq!(count(Query { msisdn: Some(supervisor().msisdn), ..train }), 1);
+    assert_eq!(count(Query { msisdn: Some(supervisor().msisdn), ..train.clone() }), 1);
     assert_eq!(count(Query { action: Some(Action::Registered), ..Query::default() }), 3);
 
     let (reader, mut query, mut ids) = (railway.store.reader().unwrap(), Query::default(), Vec::new());

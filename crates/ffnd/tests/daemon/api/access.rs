@@ -17,6 +17,8 @@ fn operations(node: &Process) -> Vec<(String, String, serde_json::Value)> {
             ("kind", "numbers"),
             ("name", "cab"),
             ("train", "12345"),
+            ("alias", "sip:a@rail.example"),
+            ("user", "sip:u@rail.example"),
         ];
         let path = values.iter().fold(path.clone(), |path, (name, value)| path.replace(&format!("{{{name}}}"), value));
         all.extend(
@@ -46,8 +48,12 @@ fn a_viewer_changes_nothing_and_an_operator_no_subscriber() {
     let Railway { node, stp: _stp } = Railway::new();
     for (method, path, _) in operations(&node).into_iter().filter(|(method, ..)| method != "GET") {
         assert_eq!(node.http(&method, &path, Some(VIEWER_TOKEN), b"{}").status, 403, "{method} {path}");
-        let is_admins = ["subscribers", "barred", "profiles", "reset", "cells"].iter().any(|word| path.contains(word));
-        assert_eq!(node.http(&method, &path, Some(OPERATOR_TOKEN), b"{}").status == 403, is_admins, "{method} {path}");
+        let is_admins = ["subscribers", "barred", "profiles", "reset", "cells", "alias-users"]
+            .iter()
+            .any(|word| path.contains(word));
+        let reply = node.http(&method, &path, Some(OPERATOR_TOKEN), b"{}");
+        let lacks_role = reply.status == 403 && reply.json()["detail"].to_string().contains("needs the role");
+        assert_eq!(lacks_role, is_admins, "{method} {path}");
     }
     assert_eq!(node.http("GET", "/api/v1/backup", Some(OPERATOR_TOKEN), b"").status, 403);
     assert_eq!(node.http("GET", "/api/v1/trace?subject=04921234501", Some(VIEWER_TOKEN), b"").status, 403);
