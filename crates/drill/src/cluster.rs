@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use rustix::process::{Signal, geteuid};
 use tempfile::TempDir;
 
-use crate::node::secret;
+use crate::node::{secret, write_secret};
 use crate::system::{Process, command, end_of_log, free_address, output, until};
 
 /// Shared memory is in files, so that nothing of it outlives the folder.
@@ -34,7 +34,7 @@ impl Cluster {
         let server = || free_address().map(|address| Server { address, process: None });
         let (programs, logs, folder) = (programs.to_owned(), logs.to_owned(), TempDir::with_prefix("ffn-drill-")?);
         let mut cluster = Self { primary: server()?, standby: server()?, programs, logs, password: secret(), folder };
-        fs::write(cluster.folder.path().join("password"), &cluster.password)?;
+        write_secret(&cluster.folder.path().join("password"), &cluster.password)?;
         if geteuid().is_root() {
             let mut chown = command("chown");
             chown.args(["-R", "postgres:"]).arg(cluster.folder.path());

@@ -1,7 +1,9 @@
 //! A real `ffnd`: its files, its process and its API.
 
-use std::fs;
+use std::fs::File;
+use std::io::{self, Write};
 use std::net::SocketAddr;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -34,6 +36,10 @@ pub(crate) struct Node {
 
 pub(crate) fn secret() -> String {
     std::iter::repeat_with(|| fastrand::digit(16)).take(64).collect()
+}
+
+pub(crate) fn write_secret(path: &Path, text: &str) -> io::Result<()> {
+    File::options().write(true).create(true).truncate(true).mode(0o600).open(path)?.write_all(text.as_bytes())
 }
 
 impl Node {
@@ -79,9 +85,9 @@ impl Node {
             "#
         );
         let file = |ending| folder.join(format!("{side:?}.{ending}"));
-        fs::write(file("toml"), text)?;
-        fs::write(file("token"), &token)?;
-        fs::write(folder.join("cards.key"), secret())?;
+        write_secret(&file("toml"), &text)?;
+        write_secret(&file("token"), &token)?;
+        write_secret(&folder.join("cards.key"), &secret())?;
         let (log, config, program) = (file("log"), file("toml"), program.to_owned());
         Ok(Self { side, log, launcher: Vec::new(), program, config, api, token, process: None })
     }

@@ -10,8 +10,27 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Notify, watch};
 use tokio::task::{spawn_local, yield_now};
 
-/// How the simple query ends on the wire.
-const COMMIT: &[u8] = b"COMMIT\0";
+/// Octets that show a delicate moment.
+struct Cue {
+    marker: &'static [u8],
+    /// Whether they may get through before whoever waits for them can strike.
+    may_pass: bool,
+    seen: Notify,
+}
+
+struct Cues {
+    commit: Cue,
+    catch_up: Cue,
+}
+
+impl Default for Cues {
+    fn default() -> Self {
+        Self {
+            commit: Cue { marker: b"COMMIT\0", may_pass: true, seen: Notify::new() },
+            catch_up: Cue { marker: b"[\"registrations\"", may_pass: false, seen: Notify::new() },
+        }
+    }
+}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -27,7 +46,7 @@ pub(crate) enum Mode {
 pub(crate) struct Proxy {
     mode: watch::Sender<Mode>,
     resets: watch::Sender<()>,
-    commits: Rc<Notify>,
+    cues: Rc<Cues>,
 }
 
 impl Proxy {
@@ -35,12 +54,12 @@ impl Proxy {
     pub(crate) async fn lead_to(&self, server: SocketAddr) -> io::Result<SocketAddr> {
         let listener = TcpListener::bind("127.0.0.1:0").await?;
         let (address, mode, resets) = (listener.local_addr()?, self.mode.subscribe(), self.resets.clone());
-        let commits = Rc::clone(&self.commits);
+        let cues = Rc::clone(&self.cues);
         spawn_local(async move {
             while let Ok((mut client, _)) = listener.accept().await {
-                let (mode, reset, commits) = (mode.clone(), resets.subscribe(), Rc::clone(&commits));
+                let (mode, reset, cues) = (mode.clone(), resets.subscribe(), Rc::clone(&cues));
                 spawn_local(async move {
-                    relay(&mut client, server, mode, reset, &commits).await.or_else(|_| client.set_zero_linger())
+                    relay(&mut client, server, mode, reset, &cues).await.or_else(|_| client.set_zero_linger())
                 });
             }
         });
@@ -49,7 +68,12 @@ impl Proxy {
 
     /// Ends when the node's next COMMIT has just passed, or by chance is just about to.
     pub(crate) async fn next_commit(&self) {
-        self.commits.notified().await;
+        self.cues.commit.seen.notified().await;
+    }
+
+    /// Ends when a row of the store's log is on its way to the node.
+    pub(crate) async fn next_catch_up(&self) {
+        self.cues.catch_up.seen.notified().await;
     }
 
     pub(crate) fn set(&self, mode: Mode) {
@@ -76,7 +100,7 @@ async fn relay(
     server: SocketAddr,
     mut mode: watch::Receiver<Mode>,
     mut reset: watch::Receiver<()>,
-    commits: &Notify,
+    cues: &Cues,
 ) -> io::Result<()> {
     let_pass(&mut mode).await?;
     let mut server = TcpStream::connect(server).await?;
@@ -85,8 +109,8 @@ async fn relay(
     let ended = tokio::select! {
         biased;
         _ = reset.changed() => Err(io::ErrorKind::ConnectionReset.into()),
-        ended = pump(from_client, to_server, mode.clone(), Some(commits)) => ended,
-        ended = pump(from_server, to_client, mode, None) => ended,
+        ended = pump(from_client, to_server, mode.clone(), &cues.commit) => ended,
+        ended = pump(from_server, to_client, mode, &cues.catch_up) => ended,
     };
     ended.inspect_err(|_| _ = server.set_zero_linger())
 }
@@ -95,15 +119,15 @@ async fn pump(
     mut from: ReadHalf<'_>,
     mut to: WriteHalf<'_>,
     mut mode: watch::Receiver<Mode>,
-    commits: Option<&Notify>,
+    cue: &Cue,
 ) -> io::Result<()> {
     let mut buffer = Vec::with_capacity(16 * 1024);
     loop {
         buffer.clear();
         let read = from.read_buf(&mut buffer).await;
-        if let Some(commits) = commits.filter(|_| buffer.windows(COMMIT.len()).any(|it| it == COMMIT)) {
-            commits.notify_waiters();
-            if fastrand::bool() {
+        if buffer.windows(cue.marker.len()).any(|it| it == cue.marker) {
+            cue.seen.notify_waiters();
+            if !(cue.may_pass && fastrand::bool()) {
                 yield_now().await;
             }
         }

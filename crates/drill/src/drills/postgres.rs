@@ -96,6 +96,18 @@ impl Sites<'_> {
         self.rig.recover_from(fault).await
     }
 
+    async fn cut_off_catching_up(&mut self, node: Side) -> Result<()> {
+        let fault =
+            self.rig.aim_on("cut off catching up", node, async || self.proxy(node).next_catch_up().await).await?;
+        self.proxy(node).set(Mode::Silent);
+        self.begin_outage(&fault, &[node]);
+        self.rig.until_alarm(node, ALARM, true).await?;
+        self.rig.until_call(node).await?;
+        self.proxy(node).set(Mode::Open);
+        self.end_outage(node).await?;
+        self.rig.recover_from(fault).await
+    }
+
     async fn reset_once(&mut self, node: Side) -> Result<()> {
         let fault = self.aim("connections reset once", node).await?;
         self.proxy(node).reset_connections();
@@ -139,6 +151,9 @@ impl Sites<'_> {
             for node in [first, first.other()] {
                 self.lose_node(node, Signal::TERM, None).await.context("restarting in turn")?;
             }
+            for node in BOTH.repeat(2) {
+                self.cut_off_catching_up(node).await.context("with silence during a catch-up")?;
+            }
         }
         Ok(())
     }
@@ -165,7 +180,7 @@ pub(crate) async fn run(options: &Options, report: &mut Report) -> Result<()> {
         let url = sites.cluster.url([proxy.lead_to(primary).await?, proxy.lead_to(standby).await?]);
         sites.rig.add_node(node, &Store::Url(url)).await?;
     }
-    let faults = sites.deal_faults(if options.quick { 1 } else { 10 }).await;
+    let faults = sites.deal_faults(if options.quick { 1 } else { 8 }).await;
     let has_recovered = faults.is_ok();
     let claim = "the nodes raise alarms, take over each other's notifications, and recover by themselves";
     sites.rig.conclude(claim, faults, report).await;
