@@ -134,7 +134,16 @@ fn copy_store(path: &Path, config: &Path) -> anyhow::Result<()> {
     let Site::Shared(target) = &site else {
         anyhow::bail!("name the database in {}, as url in [store]", config.display())
     };
-    report(&site, ffn_store::copy_into(path, target)?)
+    report(&site, ffn_store::copy_into(path, target)?)?;
+    let key_file = path.with_extension("key");
+    if key_file.exists() {
+        writeln!(
+            io::stdout(),
+            "Cards' keys need {}: copy it to each node, and name it as key_file in [hlr].",
+            key_file.display()
+        )?;
+    }
+    Ok(())
 }
 
 fn restore(backup: &Path, config: &Path, reset: bool) -> anyhow::Result<()> {

@@ -80,6 +80,10 @@ impl Service {
         let only_routes = matches!(admitted.context, Context::Cap(_))
             || matches!(Operation::of(operation), Some(SendRoutingInfo | SendRoutingInfoForSm | UnstructuredSsRequest));
         match self.store.catch_up().await {
+            // The peer has given up, and would not learn of a change.
+            _ if admitted.received.elapsed() > ffn_store::MAX_WAIT => {
+                (Task::Other, Reply::Now(Response::PASSING_FAULT))
+            }
             Freshness::Current => self.serve(stack, admitted, operation, parameter),
             Freshness::Stale if only_routes => self.serve(stack, admitted, operation, parameter),
             Freshness::Stale | Freshness::Expired => (Task::Other, Reply::Now(Response::PASSING_FAULT)),

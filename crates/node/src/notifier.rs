@@ -14,6 +14,8 @@ use crate::hlr::Undelivered;
 use crate::schedule::{LOCAL_PAUSE, News, Work, patient_pause};
 use crate::{HLR_SSN, Service, Task};
 
+const SHARED_PAUSE: Duration = Duration::from_secs(180);
+
 pub(crate) struct Notifier {
     /// The main numbers of mobiles that the HLR has just heard of.
     pub(crate) returned: UnboundedReceiver<Msisdn>,
@@ -54,7 +56,11 @@ impl Work for Notifier {
         {
             service.awaited.borrow_mut().insert(radio);
             // Its return may be heard by another node.
-            return Some(if service.store.is_shared() { settings.notify_retry } else { pause });
+            return Some(if service.store.is_shared() {
+                pause.min(SHARED_PAUSE.max(settings.notify_retry))
+            } else {
+                pause
+            });
         }
         let (delivery, limit) = (delivery.map_err(|undelivered| undelivered.to_string()), settings.notify_attempts);
         service.persist(move |ledger| notification::settle(ledger, sent, delivery, limit)).await;

@@ -73,6 +73,9 @@ pub(crate) trait Database: Send {
     /// Notes up to when the history has been deleted.
     fn note_pruned(&mut self, cutoff: Moment, next_id: i64) -> Result<()>;
 
+    /// Someone will rely on this transaction even if it changes nothing, as when a change is repeated.
+    fn vouch(&mut self) {}
+
     /// Calls `publish` once the changes are on stable storage, unless memory has them by then.
     /// Returns whether there were any.
     fn commit(&mut self, sequences: Sequences, publish: Box<dyn FnOnce() + '_>) -> Result<bool>;

@@ -99,7 +99,12 @@ fn prepare(target: &Target) -> Result<Prepared> {
         regained: Instant::now(),
     };
     let (contact, hearing) = tokio::sync::watch::channel(first);
-    let connector = Connector { target: Arc::new(target.clone()), runtime: runtime.handle().clone(), contact: hearing };
+    let connector = Connector {
+        target: Arc::new(target.clone()),
+        runtime: runtime.handle().clone(),
+        contact: hearing,
+        timeline: Arc::default(),
+    };
     let threads = Threads(Some(runtime));
     let connection = reader(&connector)?;
     migrate(&connection).map(|()| Prepared { connection, connector, contact, threads })

@@ -55,6 +55,9 @@ impl<'a> Transaction<'a> {
     /// Names who asked for the changes that follow, and takes their time.
     pub(crate) fn act_for(&mut self, actor: &Actor) {
         (self.actor, self.now) = (history::describe(actor), crate::now());
+        if *actor != Actor::Node {
+            self.database.0.vouch();
+        }
     }
 
     /// Puts the changes on stable storage, and only then into memory. Returns whether there were any.

@@ -100,7 +100,8 @@ fn read_date(text: &str) -> Result<Date, String> {
     };
     let (day_first, month_first) = (date(third, second, first), date(third, first, second));
     let mut readings = match () {
-        () if first.len() == 4 => vec![date(first, second, third)],
+        () if first.len() == 4 && named(first).is_none() => vec![date(first, second, third)],
+        () if named(first).is_some() => vec![month_first],
         () if text.contains('.') && !text.contains('/') || named(second).is_some() => vec![day_first],
         // With hyphens, a year of two digits may as well come first.
         () if text.contains('-') && third.len() == 2 => vec![day_first, month_first, date(first, second, third)],

@@ -100,7 +100,12 @@ fn one_command_moves_a_node_from_its_file_to_a_database() {
     std::fs::write(railway.node.path("password"), format!("{password}\n")).unwrap();
     let store = format!("url = \"{}\"\npassword_file = \"password\"", url.replace(&format!(":{password}"), ""));
     std::fs::write(&config, std::fs::read_to_string(&config).unwrap().replace("path = \"ffnd.db\"", &store)).unwrap();
-    assert!(railway.node.run("copy-store ffnd.db").ends_with("now has 4 subscribers and 1 registrations.\n"));
+    assert!(
+        railway
+            .node
+            .run("copy-store ffnd.db")
+            .contains("4 subscribers and 1 registrations.\nCards' keys need ffnd.key")
+    );
     railway.start();
     assert_eq!(railway.stp.call(FN), DRIVER.msisdn);
     assert_eq!(railway.node.listed("history?action=registered", "msisdn"), [DRIVER.msisdn]);

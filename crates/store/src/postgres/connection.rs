@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::error::Error;
 use std::pin::pin;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering::SeqCst};
 use std::time::Duration;
 
 use ffn_eirene::StoreFault;
@@ -13,6 +14,7 @@ use parking_lot::Mutex;
 use tokio::runtime::Handle;
 use tokio::sync::watch;
 use tokio::task::JoinSet;
+use tokio_postgres::error::SqlState;
 use tokio_postgres::types::{ToSql, Type};
 use tokio_postgres::{Client, Row, Statement};
 
@@ -30,12 +32,18 @@ const SET_UP: &str = "SET search_path = ffnd; SET jit = off; SET statement_timeo
 /// PostgreSQL's text cannot hold a NUL. No text has a use for this one.
 const IN_PLACE_OF_NUL: &str = "\u{FFFF}";
 
+pub(super) const LOCKED: &str = "another node keeps the database locked, as it does during an import";
+/// It goes up with each promotion.
+const TIMELINE: &str = "SELECT ('x' || left(pg_walfile_name(pg_current_wal_lsn()), 8))::bit(32)::bigint";
+
 /// What it takes to make a connection.
 #[derive(Clone)]
 pub(super) struct Connector {
     pub(super) target: Arc<Target>,
     pub(super) runtime: Handle,
     pub(super) contact: watch::Receiver<Contact>,
+    /// The highest that a host has shown. One with a lower is a primary that has been replaced.
+    pub(super) timeline: Arc<AtomicI64>,
 }
 
 pub(crate) struct Connection {
@@ -44,6 +52,7 @@ pub(crate) struct Connection {
     connector: Connector,
     /// [`Contact::failures`] when it was made.
     born: u64,
+    timeline: i64,
     /// How long a blocking call waits for the next word from the database.
     pub(super) patience: Duration,
     /// Dropping them closes the socket, even if the other end is silent.
@@ -59,18 +68,35 @@ impl Connector {
                 let mut tasks = JoinSet::new();
                 // Whoever uses the client learns of the socket's end.
                 tasks.spawn_on(async { _ = socket.await }, &self.runtime);
-                client.batch_execute(SET_UP).await.map(|()| (client, tasks))
+                client.batch_execute(SET_UP).await?;
+ let timeline: i64 = client.query_typed_one(TIMELINE, &[]).await?.try_get(0)?;
+ Ok((client, tasks, timeline))
             };
-            within(patience, async { attempt.await.map_err(fault) })
+            within(patience, async {
+                match attempt.await.map_err(fault)? {
+                    (.., timeline) if timeline < self.timeline.fetch_max(timeline, SeqCst) => Err(StoreFault::new(
+                        "a standby has been promoted in its place: stop it, or restart this node if it really is the one to use",
+                    )),
+                    connected => Ok(connected),
+                }
+            })
                 .await
                 .map_err(|it| format!("{}: {it}", name_of(host)))
         });
         let (mut attempts, mut causes) = (attempts.collect::<FuturesUnordered<_>>(), Vec::new());
         while let Some(attempt) = attempts.next().await {
             match attempt {
-                Ok((client, tasks)) => {
+                Ok((client, tasks, timeline)) => {
                     let (client, connector, born) = (Arc::new(client), self.clone(), self.contact.borrow().failures);
-                    return Ok(Connection { client, statements: Mutex::default(), connector, born, patience, tasks });
+                    return Ok(Connection {
+                        client,
+                        statements: Mutex::default(),
+                        connector,
+                        born,
+                        timeline,
+                        patience,
+                        tasks,
+                    });
                 }
                 Err(cause) => causes.push(cause),
             }
@@ -103,6 +129,7 @@ pub(super) async fn within<T>(limit: Duration, work: impl Future<Output = Result
 /// The server's detail is left out, since it can quote a row.
 pub(super) fn fault(error: tokio_postgres::Error) -> StoreFault {
     match (error.as_db_error(), error.source()) {
+        (Some(refusal), _) if *refusal.code() == SqlState::LOCK_NOT_AVAILABLE => StoreFault::new(LOCKED),
         (Some(refusal), _) => StoreFault::new(refusal.message()),
         (None, Some(cause)) => StoreFault::new(format_args!("{error}: {cause}")),
         (None, None) => StoreFault::new(error),
@@ -139,7 +166,9 @@ pub(super) fn values(row: &Row) -> Result<Vec<Value<'_>>> {
 impl Connection {
     /// One from before an outage may be dead without knowing it.
     pub(super) fn is_closed(&self) -> bool {
-        self.client.is_closed() || self.born != self.connector.contact.borrow().failures
+        self.client.is_closed()
+            || self.born != self.connector.contact.borrow().failures
+            || self.timeline < self.connector.timeline.load(SeqCst)
     }
 
     /// Has the server end the session, and free its locks, once this node has been silent for a few time-outs.
@@ -197,19 +226,28 @@ impl Connection {
         self.wait(self.batch(begin))?;
         read().and_then(|found| self.wait(self.batch("COMMIT")).map(|()| found))
     }
-}
 
-impl Source for Connection {
-    fn query(&self, sql: &str, parameters: &[Value<'_>], visit: Visit<'_>) -> Result<()> {
+    /// For a query that needs no time to think, and that calls are waiting for.
+    pub(super) fn query_briskly(&self, sql: &str, parameters: &[Value<'_>], visit: Visit<'_>) -> Result<()> {
+        self.stream(self.connector.target.timeout * 3 / 2, sql, parameters, visit)
+    }
+
+    fn stream(&self, patience: Duration, sql: &str, parameters: &[Value<'_>], visit: Visit<'_>) -> Result<()> {
         self.connector.wait(async {
-            let mut rows = pin!(within(self.patience, self.start(sql, parameters)).await?);
-            while let Some(row) = within(self.patience, async { rows.try_next().await.map_err(fault) }).await? {
+            let mut rows = pin!(within(patience, self.start(sql, parameters)).await?);
+            while let Some(row) = within(patience, async { rows.try_next().await.map_err(fault) }).await? {
                 if !visit(&values(&row)?)? {
                     break;
                 }
             }
             Ok(())
         })
+    }
+}
+
+impl Source for Connection {
+    fn query(&self, sql: &str, parameters: &[Value<'_>], visit: Visit<'_>) -> Result<()> {
+        self.stream(self.patience, sql, parameters, visit)
     }
 
     fn search(&self, query: &Query, batch: usize, visit: Visit<'_>) -> Result<()> {

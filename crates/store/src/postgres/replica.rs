@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 
 use super::connection::{Connection, restored, storable, values};
 use crate::changes::{self, Changes};
-use crate::database::{Result, Sequences, Source};
+use crate::database::{Result, Sequences};
 use crate::stored::{Fields, Stored, Value, integer};
 use crate::{Entry, Memory, SCHEMA_VERSION};
 
@@ -114,7 +114,7 @@ impl Replica {
         let ids = from.sequences.history.max(to.sequences.history - wanted)..to.sequences.history;
         if !ids.is_empty() {
             let sql = format!("{} WHERE id >= $1 AND id < $2 ORDER BY id", Entry::LAYOUT.select());
-            connection.query(&sql, &[ids.start, ids.end].map(integer), &mut |row| {
+            connection.query_briskly(&sql, &[ids.start, ids.end].map(integer), &mut |row| {
                 changes.entries.push_back(Entry::read(&mut Fields::new(row))?);
                 Ok(true)
             })?;
@@ -129,7 +129,7 @@ impl Replica {
         let sql = "SELECT version, token, next_sequence, next_entry, CASE WHEN version > $1 THEN changes ELSE '[]' END
             FROM log WHERE version >= $1 ORDER BY version, part";
         let (from, mut changes, mut reached) = (self.applied(), Changes::new(&self.memory), None);
-        connection.query(sql, &[integer(from.version)], &mut |row| {
+        connection.query_briskly(sql, &[integer(from.version)], &mut |row| {
             let fields = &mut Fields::new(row);
             let (mark, json) = (Mark::read(fields)?, fields.str()?);
             let follows = reached.is_some() || (mark.version, mark.token) == (from.version, from.token);

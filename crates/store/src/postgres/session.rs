@@ -8,7 +8,7 @@ use ffn_eirene::{Moment, StoreFault};
 use futures_util::future::{try_join, try_join_all};
 
 use super::batch::Batch;
-use super::connection::{Connection, Connector, within};
+use super::connection::{Connection, Connector, LOCKED, within};
 use super::replica::{Head, Mark, Replica};
 use super::{Lock, PATIENCE};
 use crate::Entry;
@@ -22,8 +22,12 @@ const KEPT_COMMITS: i64 = 10_000;
 const PRUNED_AT_ONCE: i64 = 2048;
 /// For the answer to COMMIT, and as long again for finding out what became of it.
 const COMMIT_TIMEOUTS: u32 = 5;
+/// The longest wait for another node's transaction.
+const LOCK_WAIT: Duration = Duration::from_secs(20);
+const WAITS_FOR_STANDBY: &str = "SELECT count(*) FROM pg_stat_activity
+    WHERE datname = current_database() AND wait_event = 'SyncRep' AND query_start < clock_timestamp() - $1::interval";
 /// Every statement goes by a key. A plan that was made for an empty table would be kept when it is full.
-const SET_UP: &str = "SET lock_timeout = '20s'; SET enable_seqscan = off; SET enable_hashjoin = off;
+const SET_UP: &str = "SET enable_seqscan = off; SET enable_hashjoin = off;
     SET enable_mergejoin = off; SET enable_bitmapscan = off";
 
 pub(super) struct Session {
@@ -31,6 +35,8 @@ pub(super) struct Session {
     replica: Arc<Replica>,
     connection: Option<Connection>,
     open: Option<Open>,
+    /// The latest version that this node has seen confirmed.
+    safe: i64,
 }
 
 /// The transaction that holds the lock.
@@ -47,7 +53,7 @@ struct Open {
 
 impl Session {
     pub(super) fn new(connector: Connector, replica: Arc<Replica>) -> Self {
-        Self { connector, replica, connection: None, open: None }
+        Self { connector, replica, connection: None, open: None, safe: -1 }
     }
 
     /// After any failure the connection is given up, since what state it is in cannot be known.
@@ -70,13 +76,39 @@ impl Session {
         Ok(connection)
     }
 
-    /// Waits for the lock.
-    fn open(&mut self) -> Result<Mark> {
-        let begin = format!("BEGIN; SELECT pg_advisory_xact_lock({})", Lock::Writing.key());
+    /// Waits for the lock in slices, so that silence can be told from a long transaction of another node.
+    fn lock(&mut self, give_up: Instant) -> Result<(Connection, Mark)> {
+        let (timeout, key) = (self.connector.target.timeout, Lock::Writing.key());
+        let begin =
+            format!("BEGIN; SET LOCAL lock_timeout = {}; SELECT pg_advisory_xact_lock({key})", timeout.as_millis());
+        let mut may_be_dead = self.connection.is_some();
         loop {
             let connection = self.connect()?;
-            let ((), Head { mark, .. }) =
-                connection.wait(try_join(connection.batch(&begin), Head::ask(&connection)))?;
+            let locked =
+                connection.wait(within(timeout * 2, try_join(connection.batch(&begin), Head::ask(&connection))));
+            let fault = match locked {
+                Ok(((), head)) => return Ok((connection, head.mark)),
+                Err(fault) => fault,
+            };
+            if fault.cause == LOCKED {
+                connection.wait(within(timeout, connection.batch("ROLLBACK")))?;
+                let since = [text(format_args!("{} ms", timeout.as_millis()))];
+                if <dyn Source>::integer(&connection, WAITS_FOR_STANDBY, &since)? != Some(0) {
+                    return Err(StoreFault::new("the database is waiting for its synchronous standby"));
+                }
+                self.connection = Some(connection);
+            } else if !std::mem::take(&mut may_be_dead) || self.connector.contact.borrow().fault.is_some() {
+                return Err(fault);
+            }
+            if Instant::now() >= give_up {
+                return Err(fault);
+            }
+        }
+    }
+
+    fn open(&mut self, give_up: Instant) -> Result<Mark> {
+        loop {
+            let (connection, mark) = self.lock(give_up)?;
             if self.replica.applied() != mark && !self.replica.follow(&connection)? {
                 // Reading the whole store takes long, and the other nodes need not wait for it.
                 connection.wait(connection.batch("ROLLBACK"))?;
@@ -103,13 +135,13 @@ impl Session {
         self.with(|connection, open| {
             connection.wait(within(limit + open.began.elapsed(), connection.batch("COMMIT")))
         })?;
-        self.open = None;
+        self.safe = self.open.take().map_or(self.safe, |open| open.from.version + 1);
         Ok(())
     }
 
     /// Whether the commit was made. Under the lock, its transaction can no longer be under way.
-    fn find_out(&mut self, commit: Mark) -> Result<bool> {
-        let head = self.open()?;
+    fn find_out(&mut self, commit: Mark, give_up: Instant) -> Result<bool> {
+        let head = self.open(give_up)?;
         let sql = "SELECT token FROM log WHERE version = $1 LIMIT 1";
         let token = self.with(|connection, _| <dyn Source>::integer(connection, sql, &[integer(commit.version)]))?;
         if token.is_none() && head.version >= commit.version {
@@ -124,7 +156,7 @@ impl Session {
         let timeout = self.connector.target.timeout;
         let give_up = Instant::now() + timeout * COMMIT_TIMEOUTS;
         loop {
-            let found = self.find_out(commit);
+            let found = self.find_out(commit, give_up);
             self.roll_back();
             match found {
                 Ok(true) => return Ok(()),
@@ -172,7 +204,7 @@ impl Database for Session {
         if let Some(cause) = &self.connector.contact.borrow().fault {
             return Err(StoreFault::new(format_args!("the database is unreachable: {cause}")));
         }
-        self.open().map(|mark| mark.sequences)
+        self.open(Instant::now() + LOCK_WAIT).map(|mark| mark.sequences)
     }
 
     fn set(&mut self, layout: &'static Layout, row: Values, stays: bool) -> Result<()> {
@@ -228,6 +260,12 @@ impl Database for Session {
             open.has_written = true;
             connection.wait(connection.run(sql, &[cutoff.0, next_id].map(integer))).map(drop)
         })
+    }
+
+    /// What this node has only read may be visible without having reached the standby.
+    fn vouch(&mut self) {
+        let safe = self.safe;
+        self.open.iter_mut().for_each(|open| open.has_written |= open.from.version != safe);
     }
 
     /// The other nodes need time for a large commit. Calls there do not wait for it while it is unsettled, so it is

@@ -12,6 +12,8 @@ use super::tls::Trust;
 
 const DEFAULT_PORT: u16 = 5432;
 const MAX_HOSTS: usize = 16;
+const PARAMETERS: &str = "sslmode, sslrootcert, sslcert, sslkey, sslnegotiation, channel_binding, user, password, dbname, \
+    host, port, options, application_name, connect_timeout, target_session_attrs=read-write";
 
 #[derive(Clone, PartialEq, Eq)]
 pub struct Target {
@@ -32,6 +34,10 @@ impl Target {
             return Err(FORM.into());
         }
         let (address, query) = url.rsplit_once('?').unwrap_or((url, ""));
+        // The rest of the password would be taken for a host, and be logged.
+        if address.matches('@').count() > 1 || query.contains('@') || address.contains('?') {
+            return Err("write @ in a password as %40 and ? as %3F, or use password_file".into());
+        }
         let (mut trust, mut others) = (Trust::default(), Vec::new());
         for pair in query.split('&').filter(|pair| !pair.is_empty()) {
             let (key, value) = pair.split_once('=').unwrap_or((pair, ""));
@@ -42,14 +48,19 @@ impl Target {
                 "sslrootcert" => trust.roots = if value == "system" { Some(PathBuf::new()) } else { file() },
                 "sslcert" => trust.certificate = file(),
                 "sslkey" => trust.key = file(),
-                _ => others.push(pair),
+                "user" | "password" | "dbname" | "host" | "port" | "options" | "application_name"
+                | "channel_binding" | "sslnegotiation" => others.push(pair),
+                // The node needs the one and has its own timeout for the other.
+                "target_session_attrs" if matches!(&*value, "read-write" | "primary") => {}
+                "connect_timeout" => {}
+                _ => return Err(format!("a parameter is not supported; these are: {PARAMETERS}")),
             }
         }
         let whole: Config = format!("{address}?{}", others.join("&"))
             .parse()
-            .map_err(|_| format!("{FORM}; percent-encode a password, and see that each parameter is one of libpq's"))?;
-        if !(1..=MAX_HOSTS).contains(&whole.get_hosts().len()) || !whole.get_hostaddrs().is_empty() {
-            return Err(format!("name 1 to {MAX_HOSTS} hosts, and no hostaddr"));
+            .map_err(|_| format!("{FORM}; percent-encode a password"))?;
+        if !(1..=MAX_HOSTS).contains(&whole.get_hosts().len()) {
+            return Err(format!("name 1 to {MAX_HOSTS} hosts"));
         }
         let ports = whole.get_ports();
         let hosts = whole.get_hosts().iter().enumerate().map(|(index, host)| {
@@ -121,6 +132,9 @@ mod tests {
             "host=a password=secret",
             "postgres://u:secret@a:secret/d",
             "postgres://u:secret@/d",
+            "postgres://u:top@secret@a/d",
+            "postgres://a/d?password=top@secret",
+            "postgres://u:top?secret@a/d",
             "postgres://u@a/d?secret=1",
             "postgres://u@a/d?sslmode=secret",
         ] {

@@ -72,7 +72,7 @@ impl Watch {
                             tracing::info!("the database is reachable again");
                             contact.regained = Instant::now();
                         }
-                        (contact.ticket, contact.at, contact.duties) = (ticket, asked, self.held);
+                        (contact.ticket, contact.at, contact.duties) = (ticket, asked.max(contact.at), self.held);
                     });
                     tokio::time::timeout(pause, self.demand.any.notified()).await.ok();
                 }
@@ -93,17 +93,8 @@ impl Watch {
 
     /// Afterwards memory has every change that was acknowledged when this began.
     async fn round(&mut self) -> Result<()> {
-        let (before, was_connected) = (self.replica.applied(), self.connection.is_some());
-        let timeout = self.connector.target.timeout;
-        // Nobody waits for a node that is out of touch already, and a busy server is slow to take a connection.
-        let limit = if self.contact.borrow().fault.is_some() { timeout * 3 } else { timeout };
-        let ask = async {
-            match self.ask(limit).await {
-                Err(_) if was_connected => self.ask(limit).await,
-                answer => answer,
-            }
-        };
-        let Head { mark, is_unsettled } = within(limit, ask).await?;
+        let before = self.replica.applied();
+        let Head { mark, is_unsettled } = self.probe().await?;
         let applied = self.replica.applied();
         if applied == mark || before.version <= mark.version && mark.version < applied.version {
             return Ok(());
@@ -114,17 +105,43 @@ impl Watch {
         {
             return Ok(());
         }
-        let (errand, done) = oneshot::channel();
+        let (errand, mut done) = oneshot::channel();
         self.follower.send(errand).map_err(StoreFault::new)?;
         if is_next {
             self.following = Some(done);
             return Ok(());
         }
-        done.await.map_err(StoreFault::new)?
+        // The database may go silent meanwhile, and only a probe can tell that from a long log.
+        loop {
+            if let Ok(done) = tokio::time::timeout(self.connector.target.timeout / PROBES, &mut done).await {
+                return done.map_err(StoreFault::new)?;
+            }
+            let asked = Instant::now();
+            self.probe().await?;
+            self.contact.send_if_modified(|contact| {
+                if contact.fault.is_none() {
+                    (contact.at, contact.duties) = (asked, self.held);
+                }
+                false
+            });
+        }
+    }
+
+    async fn probe(&mut self) -> Result<Head> {
+        let (timeout, was_connected) = (self.connector.target.timeout, self.connection.is_some());
+        // Nobody waits for a node that is out of touch already, and a busy server is slow to take a connection.
+        let limit = if self.contact.borrow().fault.is_some() { timeout * 3 } else { timeout };
+        let ask = async {
+            match self.ask(limit).await {
+                Err(_) if was_connected => self.ask(limit).await,
+                answer => answer,
+            }
+        };
+        within(limit, ask).await
     }
 
     async fn ask(&mut self, patience: Duration) -> Result<Head> {
-        let connection = match self.connection.take() {
+        let connection = match self.connection.take().filter(|connection| !connection.is_closed()) {
             Some(connection) => connection,
             None => {
                 (self.held, self.next_claim) = ([false; 2], Instant::now());

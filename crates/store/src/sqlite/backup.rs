@@ -124,7 +124,10 @@ pub fn copy_into(path: &Path, target: &Target) -> Result<Restored, OpenError> {
     let restored = Restored::of(&memory);
     drop(memory);
     let filled = postgres::fill(target, &database.connection, database.sequences);
-    filled.map(|()| restored).map_err(|fault| OpenError::Database { name: target.to_string(), cause: fault.cause })
+    filled.map(|()| restored).map_err(|fault| {
+        let doubt = if fault.is_in_doubt { "; the copy may have been made, and a second try will tell" } else { "" };
+        OpenError::Database { name: target.to_string(), cause: fault.cause + doubt }
+    })
 }
 
 /// As [`restore`], into an empty database.

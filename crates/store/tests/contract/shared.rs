@@ -230,3 +230,14 @@ async fn tls_is_as_strict_as_sslmode_says_and_any_host_may_be_the_one_that_answe
         assert!(refusal.to_string().contains("certificate"), "{refusal}");
     }
 }
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL: tests/postgres/run"]
+async fn a_repeated_change_is_acknowledged_only_after_a_commit_of_the_nodes_own() {
+    let (database, a) = start().await;
+    let b = join(&a, database.site());
+    let commits = || database.sql("SELECT max(version) FROM ffnd.log");
+    assert_eq!((a.assign(driver()).await, commits()), (Ok(true), "2".into()));
+    assert_eq!((a.assign(driver()).await, commits()), (Ok(true), "2".into()));
+    assert_eq!((b.assign(driver()).await, commits()), (Ok(true), "3".into()));
+}
