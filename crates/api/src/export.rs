@@ -16,7 +16,7 @@ use crate::{Api, Event, Problem, blocking, cells, timetable};
 
 const HISTORY: &str = "history";
 const MAX_HISTORY_ROWS: usize = 1_000_000;
-const HISTORY_COLUMNS: [&str; 14] = [
+const HISTORY_COLUMNS: [&str; 17] = [
     "id",
     "at",
     "action",
@@ -31,6 +31,9 @@ const HISTORY_COLUMNS: [&str; 14] = [
     "held_since",
     "alias",
     "user",
+    "message",
+    "calling_number",
+    "calling_msisdn",
 ];
 
 #[derive(Debug, Deserialize, IntoParams)]
@@ -118,9 +121,7 @@ fn history(store: &Store, format: Format, query: &Query, rules: &Rules) -> Resul
             detail,
             request,
             alias,
-            user,
-            ..
-        } = event;
+            user, message, calling_number, calling_msisdn, .. } = event;
         let (id, at, action, actor, origin) = (Some(id), Some(at), Some(action), Some(actor), Some(origin));
         [
             id,
@@ -134,10 +135,7 @@ fn history(store: &Store, format: Format, query: &Query, rules: &Rules) -> Resul
             outcome,
             detail,
             request,
-            held_since,
-            alias,
-            user,
-        ]
+            held_since, alias, user, message, calling_number, calling_msisdn]
         .map(Option::unwrap_or_default)
     });
     Ok(ffn_tables::write_sheet(format, &HISTORY_COLUMNS, rows)?)

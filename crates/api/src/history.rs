@@ -32,7 +32,7 @@ pub struct Event {
     /// The mobile concerned: the holder, or the one that was refused.
     pub msisdn: Option<String>,
     pub imsi: Option<String>,
-    /// Who asked: an MSISDN, `user:NAME` or `node`. Empty for a mobile that could not be identified.
+    /// Who asked: an MSISDN, `user:NAME`, `account:NAME` or `node`. Empty for a mobile that could not be identified.
     pub actor: String,
     /// From where: a global title, `pc:` and a point code, or an IP address.
     pub origin: String,
@@ -46,6 +46,10 @@ pub struct Event {
     pub alias: Option<String>,
     /// The FRMCS user concerned.
     pub user: Option<String>,
+    /// The id of a short message. `functional_number` and `msisdn` are then the called party's.
+    pub message: Option<String>,
+    pub calling_number: Option<String>,
+    pub calling_msisdn: Option<String>,
     /// Where this ends a registration: when that began.
     #[schema(value_type = Option<String>, format = DateTime)]
     pub held_since: Option<Timestamp>,
@@ -53,7 +57,11 @@ pub struct Event {
 
 impl Event {
     pub(crate) fn new(Entry { id, at, actor, origin, record }: Entry, rules: &Rules) -> Self {
+        let calling = record.message.as_ref().map(|message| message.calling).unwrap_or_default();
         Self {
+            message: record.message.and_then(|message| message.id).map(|id| id.to_string()),
+            calling_number: calling.number.map(|number| number.to_string()),
+            calling_msisdn: calling.msisdn.map(|msisdn| msisdn.to_string()),
             alias: record.alias.or_else(|| rules.alias_of(record.number?)).map(|alias| alias.to_string()),
             user: record.user.map(|user| user.to_string()),
             id: id.to_string(),
@@ -79,11 +87,15 @@ pub(crate) struct Filter {
     functional_number: Option<String>,
     /// Any function of this train.
     train: Option<String>,
-    /// The mobile concerned, or the supervisor that forced another out.
+    /// The mobile concerned, the supervisor that forced another out, or the sender of a message.
     msisdn: Option<String>,
     alias: Option<String>,
     /// An FRMCS user.
     user: Option<String>,
+    /// Only the records of short messages.
+    sms: Option<bool>,
+    /// The id of one.
+    message: Option<String>,
     action: Option<String>,
     /// RFC 3339.
     from: Option<String>,
@@ -109,6 +121,8 @@ impl Filter {
         Ok(ffn_store::Query {
             numbers: numbers.or(mapped),
             alias: alias.filter(|_| mapped.is_none()),
+            only_messages: self.sms == Some(true),
+            message: parameter("message", &self.message)?,
             user: parameter("user", &self.user)?,
             msisdn: self.msisdn.as_deref().map(phone).transpose().map_err(|error| Problem::bad("msisdn", error))?,
             action: self.action.as_deref().map(str::parse).transpose().map_err(unknown_action)?,

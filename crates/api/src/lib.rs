@@ -16,6 +16,7 @@ mod health;
 mod history;
 mod import;
 mod live;
+mod messages;
 mod metrics;
 mod notifications;
 mod numbers;
@@ -55,6 +56,7 @@ pub use function_lists::{FunctionList, NewFunctionList};
 pub use history::{Event, Holder};
 pub use import::Imported;
 pub use live::Traced;
+pub use messages::{SmppSession, WaitingMessage};
 pub use notifications::PendingNotification;
 pub use numbers::{NewHolder, Number, Removed};
 pub use page::Page;
@@ -77,6 +79,7 @@ pub struct Parts {
     pub settings: watch::Receiver<Arc<Settings>>,
     pub monitor: Arc<Monitor>,
     pub metrics: Arc<Metrics>,
+    pub smpp: ffn_smpp::Server,
     pub users: watch::Receiver<Vec<User>>,
     /// Why the latest reload was refused, if it was.
     pub reload_error: watch::Receiver<Option<String>>,
@@ -168,6 +171,9 @@ fn router(api: Api) -> Router {
         .routes(routes!(aliases::users::list))
         .routes(routes!(aliases::users::get, aliases::users::put, aliases::users::delete))
         .routes(routes!(aliases::users::aliases))
+        .routes(routes!(messages::list))
+        .routes(routes!(messages::delete))
+        .routes(routes!(messages::sessions))
         .routes(routes!(barred::list))
         .routes(routes!(barred::put, barred::delete))
         .routes(routes!(function_lists::list))

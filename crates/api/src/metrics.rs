@@ -40,6 +40,7 @@ impl Collector for Scrape {
         self.node(&mut encoder)?;
         self.links(&mut encoder)?;
         self.operations(&mut encoder)?;
+        self.accounts(&mut encoder)?;
         self.store(&mut encoder)
     }
 }
@@ -91,6 +92,12 @@ impl Scrape {
         family(encoder, "ffnd_link_sent_messages", Counter, "M3UA messages out.", each(|link| link.traffic.sent.get()))
     }
 
+    fn accounts(&self, encoder: &mut DescriptorEncoder) -> fmt::Result {
+        let (settings, smpp) = (self.0.settings(), &self.0.0.parts.smpp);
+        let each = settings.rules.sms.accounts.iter().map(|it| (vec![("account", it.name.to_string())], smpp.can_receive(&it.name).into()));
+        family(encoder, "ffnd_smpp_receiving", Gauge, "1 while the account is bound to this node to receive.", each)
+    }
+
     fn operations(&self, encoder: &mut DescriptorEncoder) -> fmt::Result {
         let metrics = &self.0.0.parts.metrics;
         let outcomes = metrics.outcomes().into_iter();
@@ -130,6 +137,7 @@ impl Scrape {
                 "Runs that are on while another has the number.",
                 timetable.conflicts as u64,
             ),
+            ("ffnd_waiting_messages", Gauge, "Short messages and reports that wait.", memory.messages.count() as u64),
             ("ffnd_aliases", Gauge, "Aliases that map to no number.", memory.aliases.count() as u64),
             ("ffnd_subscribers", Gauge, "Subscribers.", memory.subscriber_count() as u64),
             ("ffnd_registrations", Gauge, "Functional numbers that are held.", memory.registration_count() as u64),

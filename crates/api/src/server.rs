@@ -35,7 +35,7 @@ pub fn cryptography() -> Arc<CryptoProvider> {
 
 /// A certificate chain with its key.
 #[derive(Clone)]
-pub struct Tls(TlsAcceptor);
+pub struct Tls(pub TlsAcceptor);
 
 impl Tls {
     /// No error quotes either text.

@@ -68,6 +68,8 @@ pub struct StoreStatus {
     pub registrations: usize,
     /// Without the mapped ones.
     pub aliases: usize,
+    /// With reports.
+    pub waiting_messages: usize,
     pub pending_notifications: usize,
     pub pending_errands: usize,
     /// Changes that wait for the disk.
@@ -131,7 +133,7 @@ pub(crate) async fn status(State(api): State<Api>, caller: Caller, _: NoQuery) -
     for (task, outcome, count) in parts.metrics.outcomes().into_iter().filter(|(.., count)| *count > 0) {
         operations.entry(<&str>::from(task).to_owned()).or_default().insert(outcome, count);
     }
-    let roles = [("hlr", settings.roles.hlr), ("ffn", settings.roles.ffn), ("scp", settings.roles.scp)];
+    let roles = [("hlr", settings.roles.hlr), ("ffn", settings.roles.ffn), ("scp", settings.roles.scp), ("smsc", settings.roles.smsc)];
     Json(Status {
         version: env!("CARGO_PKG_VERSION").into(),
         started: api.0.started,
@@ -157,6 +159,7 @@ pub(crate) async fn status(State(api): State<Api>, caller: Caller, _: NoQuery) -
             subscribers: memory.subscriber_count(),
             registrations: memory.registration_count(),
             aliases: memory.aliases.count(),
+            waiting_messages: memory.messages.count(),
             pending_notifications: memory.notification_count(),
             pending_errands: memory.errand_count(),
             queued: health.queued,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::alias::Uri;
+use crate::sms::Particulars;
 use crate::{FunctionalNumber, Imsi, Location, Msisdn, Refusal, Registration};
 
 /// Milliseconds since 1970, UTC.
@@ -36,6 +37,11 @@ pub enum Actor {
     },
     Operator {
         user: Arc<str>,
+        address: IpAddr,
+    },
+    /// A dispatcher system, over SMPP.
+    Dispatcher {
+        account: Arc<str>,
         address: IpAddr,
     },
     /// The node's own timers.
@@ -100,6 +106,12 @@ pub enum Action {
     AliasExpired,
     AliasUserSet,
     AliasUserRemoved,
+    SmsAccepted,
+    SmsRefused,
+    SmsDelivered,
+    SmsFailed,
+    /// The sender of a message could not be told its fate.
+    SmsReportFailed,
 }
 
 /// One line of the history. The store adds the time and the [`Actor`].
@@ -122,6 +134,8 @@ pub struct Record {
     pub alias: Option<Uri>,
     /// The FRMCS user concerned.
     pub user: Option<Uri>,
+    /// Of a short message. `number` and `msisdn` are then the called party's.
+    pub message: Option<Box<Particulars>>,
 }
 
 impl Record {
@@ -137,6 +151,7 @@ impl Record {
             request: None,
             alias: None,
             user: None,
+            message: None,
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::alias::{Alias, Lease, Uri, User};
 use crate::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName, SealedKeys};
 use crate::lda::{Position, Post, Roster};
+use crate::sms::{Message, Target};
 use crate::timetable::Schedule;
 use crate::{
     CallType, FunctionCode, FunctionalNumber, Imsi, Location, Moment, Msisdn, Notification, NumberRange, Record, Root,
@@ -87,7 +88,7 @@ pub trait Rows<K, R> {
 }
 
 /// One transaction: it sees its own changes, and nobody else does before they are on stable storage.
-pub trait Ledger: HomeLedger {
+pub trait Ledger: HomeLedger + MailLedger {
     fn now(&self) -> Moment;
     fn record(&mut self, record: Record) -> Result<(), StoreFault>;
 
@@ -170,4 +171,25 @@ pub trait HomeLedger {
     /// Replaces the one with the same key. Returns false if too many are pending.
     fn put_errand(&mut self, errand: Errand) -> Result<bool, StoreFault>;
     fn remove_errand(&mut self, key: ErrandKey) -> Result<(), StoreFault>;
+}
+
+/// The part of a [`Ledger`] that only the SMS centre needs.
+pub trait MailLedger {
+    /// The id that the next record gets. It is never used again.
+    fn next_record(&self) -> i64;
+
+    fn message(&mut self, id: i64) -> Option<Arc<Message>>;
+
+    /// Replaces the one with the same id, whose target is the same.
+    fn put_message(&mut self, message: Message) -> Result<(), StoreFault>;
+
+    fn remove_message(&mut self, id: i64) -> Result<Option<Arc<Message>>, StoreFault>;
+
+    fn message_count(&mut self) -> usize;
+
+    /// Those that this transaction has removed still count.
+    fn mailbox_size(&mut self, target: &Target) -> usize;
+
+    /// As of the start of this transaction.
+    fn first_message(&mut self, target: &Target) -> Option<i64>;
 }

@@ -3,7 +3,10 @@
 use ffn_digits::Digits;
 
 use crate::lda::Plmn;
-use crate::{FunctionalNumber, InternationalCode, Invalid, Lengths, Location};
+use crate::{FunctionalNumber, InternationalCode, Invalid, Lengths, Location, Msisdn};
+
+/// The longest country code (E.164).
+const COUNTRY_DIGITS: usize = 3;
 
 /// Leads from one network to an international functional number (SRS 15, 9.10).
 #[inline]
@@ -26,6 +29,16 @@ pub struct Network {
 }
 
 impl Network {
+    /// One of its phone numbers, from the national form with or without the trunk prefix 0.
+    pub fn with_country_code(&self, national: Digits) -> Option<Msisdn> {
+        let national = national.skip((national.get(0) == Some(0)).into());
+        self.prefixes.iter().find_map(|prefix| {
+            // A prefix that is no more than the country code would take any digits.
+            let lengths = 1..=COUNTRY_DIGITS.min(prefix.len().saturating_sub(2));
+            Msisdn::new(lengths.filter_map(|length| prefix.take(length).join(national)).find(|it| it.starts_with(*prefix))?).ok()
+        })
+    }
+
     pub fn new(code: InternationalCode, prefixes: Vec<Digits>) -> Self {
         Self { code, prefixes, point_codes: Vec::new(), ffn: None, smsc: None, plmn: None, lengths: Lengths::default() }
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::{
     BulkSyntax, CallType, Function, FunctionalNumber, Functions, Networks, Operation, Refusal, Registration, Source,
 };
-use crate::{access, alias, lda};
+use crate::{access, alias, lda, sms};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Rules {
@@ -23,6 +23,7 @@ pub struct Rules {
     /// `None` bars no call.
     pub access: Option<access::Matrix>,
     pub aliases: alias::Settings,
+    pub sms: sms::Policy,
 }
 
 impl Rules {
@@ -37,6 +38,7 @@ impl Rules {
             places: lda::Policy::default(),
             access: None,
             aliases: alias::Settings::default(),
+            sms: sms::Policy::default(),
         }
     }
 

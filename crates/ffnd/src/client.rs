@@ -6,6 +6,7 @@ mod errands;
 mod files;
 mod history;
 mod lists;
+mod messages;
 mod numbers;
 mod output;
 mod places;
@@ -45,6 +46,8 @@ pub(crate) enum Verb {
     Alias(Group<aliases::Verb>),
     /// Set FRMCS users' profiles, and show their aliases
     AliasUser(Group<aliases::UserVerb>),
+    /// List and delete waiting short messages, and list SMPP sessions
+    Sms(Group<messages::Verb>),
     /// Search the changes and refusals, or follow them live
     History(Aimed<history::Search>),
     /// Follow the signalling of one functional number, MSISDN or IMSI
@@ -96,6 +99,7 @@ impl Verb {
             Self::Timetable(Group { verb, target }) => verb.run(&target.connect()?),
             Self::Alias(Group { verb, target }) => verb.run(&target.connect()?),
             Self::AliasUser(Group { verb, target }) => verb.run(&target.connect()?),
+            Self::Sms(Group { verb, target }) => verb.run(&target.connect()?),
             Self::History(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Trace(Aimed { arguments, target }) => arguments.run(&target.connect()?),
             Self::Notifications(Aimed { arguments, target }) => lists::notifications(&target.connect()?, arguments),

@@ -8,6 +8,7 @@ mod link;
 mod network;
 mod node;
 mod scp;
+mod smsc;
 mod source;
 mod store;
 mod value;
@@ -48,6 +49,8 @@ struct File {
     #[serde(default)]
     alias: alias::Section,
     #[serde(default)]
+    smsc: smsc::Section,
+    #[serde(default)]
     store: store::Section,
     #[serde(default)]
     history: HistorySection,
@@ -77,6 +80,7 @@ pub(crate) struct Config {
     password_file: Option<PathBuf>,
     key_file: hlr::KeyFile,
     pub(crate) api: ApiConfig,
+    pub(crate) smpp: smsc::SmppConfig,
     pub(crate) log_level: logging::Level,
     pub(crate) log_format: logging::Format,
     source: Source,
@@ -110,6 +114,7 @@ impl Config {
         settings.time_zone = file.node.time_zone.map_or(settings.time_zone, |zone| zone.0);
         let store = file.store.site(&source)?;
         Ok(Self {
+            smpp: file.smsc.build(&mut settings, &source)?,
             settings,
             signalling,
             key_file: file.hlr.key_file(&source, &store),
@@ -125,6 +130,11 @@ impl Config {
     /// Reads the files that hold secrets, which a client of the API has no need or right to.
     pub(crate) fn load_secrets(&self, missing: MissingToken) -> Result<Secrets, Error> {
         self.api.load_secrets(missing).map_err(|fault| self.source.locate(fault))
+    }
+
+    /// The same for dispatcher systems.
+    pub(crate) fn load_smpp_secrets(&self) -> Result<(ffn_smpp::Settings, Option<ffn_api::Tls>), Error> {
+        self.smpp.load_secrets().map_err(|fault| self.source.locate(fault))
     }
 
     /// Where the store is, with what it takes to connect.
@@ -154,6 +164,7 @@ impl Config {
             (if matches!(self.store, Site::File(_)) { "store.path" } else { "store" }, self.store == running.store),
             ("api.listen", self.api.listen == running.api.listen),
             ("api.tls.listen", self.tls_address() == running.tls_address()),
+            ("smsc.listen", self.smpp.addresses() == running.smpp.addresses()),
             ("log.format", self.log_format == running.log_format),
         ];
         let mend = "this cannot change while the node runs: restart it, or put the old value back";

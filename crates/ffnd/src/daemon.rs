@@ -15,6 +15,7 @@ use tokio::runtime::{Builder, Runtime};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
 use tokio::task::LocalSet;
+use tokio_rustls::TlsAcceptor;
 
 use crate::config::{Config, MissingToken, Secrets};
 use crate::logging::Log;
@@ -72,6 +73,7 @@ struct Daemon {
     store: Store,
     users: watch::Sender<Vec<User>>,
     tls: Option<watch::Sender<Tls>>,
+    smpp_tls: Option<watch::Sender<TlsAcceptor>>,
     reload_error: watch::Sender<Option<String>>,
     key_alarm: watch::Sender<Option<String>>,
 }
@@ -86,8 +88,13 @@ impl Daemon {
         let key_alarm = watch::Sender::new(config.open_vault(&store));
         let Secrets { users, tls, .. } = warned(config.load_secrets(MissingToken::Create)?);
         let (users, tls) = (watch::Sender::new(users), tls.map(watch::Sender::new));
-        let plain = listen(config.api.listen, background)?;
-        let secure = config.tls_address().map(|address| listen(address, background)).transpose()?;
+        let plain = listen(config.api.listen, "api", background)?;
+        let secure = config.tls_address().map(|address| listen(address, "api", background)).transpose()?;
+        let (accounts, smpp_tls) = config.load_smpp_secrets()?;
+        let smpp_tls = smpp_tls.map(|Tls(acceptor)| watch::Sender::new(acceptor));
+        let [smpp_plain, smpp_secure] = config.smpp.addresses().map(|it| it.map(|address| listen(address, "smsc", background)).transpose());
+        let smpp_listeners = [(smpp_plain?, None), (smpp_secure?, smpp_tls.as_ref().map(watch::Sender::subscribe))];
+
         let node = Node::start(config.settings.clone(), config.signalling.clone(), store.clone())?;
         tracing::info!(
             version = env!("CARGO_PKG_VERSION"),
@@ -99,6 +106,10 @@ impl Daemon {
             api = %plain.local_addr()?,
             "started"
         );
+        node.smpp().configure(accounts);
+        for (listener, tls) in smpp_listeners {
+            listener.map(|listener| background.spawn(node.smpp().clone().serve(listener, tls)));
+        }
         background.spawn(ffn_node::housekeeping::run(store.clone(), node.settings()));
         let reload_error = watch::Sender::new(None);
         let server = ffn_api::Server::new(ffn_api::Parts {
@@ -107,6 +118,7 @@ impl Daemon {
             settings: node.settings(),
             monitor: node.monitor(),
             metrics: node.metrics(),
+            smpp: node.smpp().clone(),
             users: users.subscribe(),
             reload_error: reload_error.subscribe(),
             key_alarm: key_alarm.subscribe(),
@@ -115,7 +127,7 @@ impl Daemon {
             background.spawn(server.clone().serve(listener, Some(tls.subscribe())));
         }
         background.spawn(server.serve(plain, None));
-        Ok(Self { config: Arc::new(config), node, store, users, tls, reload_error, key_alarm })
+        Ok(Self { config: Arc::new(config), node, store, users, tls, smpp_tls, reload_error, key_alarm })
     }
 
     /// All of the new file takes effect, or none of it.
@@ -129,7 +141,7 @@ impl Daemon {
                 config.check_keeps(store.memory())?;
             }
             config.check_key_file()?;
-            let secrets = config.load_secrets(MissingToken::Create)?;
+            let secrets = (config.load_secrets(MissingToken::Create)?, config.load_smpp_secrets()?);
             let mut key_alarm = config.open_vault(&store);
             // The key in memory may be the only one left.
             if config.settings.roles.hlr && config.settings.vault.is_err() && running.settings.vault.is_ok() {
@@ -138,13 +150,17 @@ impl Daemon {
             }
             Ok::<_, crate::config::Error>((key_alarm, config, secrets))
         });
-        let (key_alarm, config, secrets) = read.await??;
+        let (key_alarm, config, (secrets, (accounts, smpp_tls))) = read.await??;
         self.node.reconfigure(config.settings.clone(), config.signalling.clone())?;
         let Secrets { users, tls, .. } = warned(secrets);
         self.users.send_replace(users);
         self.key_alarm.send_replace(key_alarm);
         if let (Some(sender), Some(tls)) = (&self.tls, tls) {
             sender.send_replace(tls);
+        }
+        self.node.smpp().configure(accounts);
+        if let (Some(sender), Some(Tls(acceptor))) = (&self.smpp_tls, smpp_tls) {
+            sender.send_replace(acceptor);
         }
         log.set_level(config.log_level);
         self.config = Arc::new(config);
@@ -153,9 +169,9 @@ impl Daemon {
 }
 
 /// A listener for the API's threads.
-fn listen(address: SocketAddr, background: &Runtime) -> anyhow::Result<TcpListener> {
+fn listen(address: SocketAddr, section: &str, background: &Runtime) -> anyhow::Result<TcpListener> {
     let listener = std::net::TcpListener::bind(address)
-        .with_context(|| format!("cannot listen on {address} for the API: change it in [api]"))?;
+        .with_context(|| format!("cannot listen on {address}: change it in [{section}]"))?;
     listener.set_nonblocking(true)?;
     let _in_background = background.enter();
     Ok(TcpListener::from_std(listener)?)

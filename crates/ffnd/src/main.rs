@@ -122,6 +122,7 @@ fn run(command: Command) -> anyhow::Result<()> {
 fn check(path: &Path) -> anyhow::Result<()> {
     let config = config::Config::load(path)?;
     config.check_key_file()?;
+    config.load_smpp_secrets()?;
     config.unlock_store()?;
     for warning in config.load_secrets(config::MissingToken::Leave)?.warnings {
         writeln!(io::stderr(), "warning: {warning}")?;

@@ -23,6 +23,8 @@ fn served_versions(kind: ContextKind, roles: Roles) -> Option<RangeInclusive<u8>
         ContextKind::LocationInfoRetrieval => Some(1..=3),
         ContextKind::NetworkUnstructuredSs => Some(2..=2),
         NetworkLocUp | InfoRetrieval | MsPurging | ShortMsgGateway | MwdMngt if roles.hlr => Some(2..=3),
+        ContextKind::ShortMsgMoRelay if roles.smsc => Some(2..=3),
+        ContextKind::ShortMsgAlert if roles.smsc => Some(2..=2),
         _ => None,
     }
 }

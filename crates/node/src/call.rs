@@ -6,6 +6,7 @@ use ffn_eirene::scp::Finding;
 use ffn_eirene::{Location, Outcome};
 use ffn_map::call_handling::SendRoutingInfoRes;
 use ffn_map::dialogue::Open;
+use ffn_map::errors::{DeliveryCause, UserError};
 use ffn_map::short_message::InformServiceCentreArg;
 use ffn_map::ussd::{UssdRes, UssdString};
 use ffn_map::{ErrorCode, Operation};
@@ -41,6 +42,8 @@ pub(crate) enum Response {
     /// An answer, and informServiceCentre after it.
     Informing(Box<Self>, InformServiceCentreArg),
     Error(ErrorCode),
+    /// sm-DeliveryFailure.
+    Undelivered(DeliveryCause),
     Reject(InvokeProblem),
     /// The change may or may not have been stored. Every answer would claim one or the other, so there is an Abort.
     InDoubt,
@@ -80,6 +83,7 @@ impl Response {
             }
             Self::Error(code) => code.write_component(out, id, version),
             Self::Reject(problem) => Reject::invoke(id, problem).write(out),
+            Self::Undelivered(cause) => UserError::SmDeliveryFailure(cause).write_component(out, id, version),
             Self::InDoubt => {}
         }
     }

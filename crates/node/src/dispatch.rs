@@ -148,6 +148,8 @@ impl Service {
             (Kind::ShortMsgGateway, Op::SendRoutingInfoForSm) => run(Task::RouteSms, Self::route_short_message),
             (Kind::ShortMsgGateway, Op::ReportSmDeliveryStatus) => run(Task::ReportSms, Self::report_delivery),
             (Kind::MwdMngt, Op::ReadyForSm) => run(Task::ReadyForSms, Self::ready_for_short_messages),
+            (Kind::ShortMsgMoRelay, Op::MoForwardSm) => run(Task::SubmitSms, Self::take_from_mobile),
+            (Kind::ShortMsgAlert, Op::AlertServiceCentre) => run(Task::SmsAlert, Self::take_alert),
             _ => return unrecognized(&context),
         };
         handled.unwrap_or_else(mistyped)

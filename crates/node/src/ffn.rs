@@ -6,10 +6,12 @@ use std::sync::Arc;
 use ffn_eirene::Msisdn;
 use ffn_eirene::fmf::{Order, SubscriptionChanged};
 use ffn_eirene::scp::{BadQuestion, Finding, Question};
-use ffn_map::ErrorCode;
-use ffn_map::ussd::UssdArg;
+use ffn_digits::Digits;
+use ffn_map::ussd::{UssdArg, UssdRes, UssdString};
+use ffn_map::{AddressString, ErrorCode};
+use ffn_stack::{Complaint, Stack};
 
-use crate::Service;
+use crate::{HLR_SSN, Service};
 use crate::call::{Caller, Reply, Response};
 use crate::ussd::{Asked, Parsed, answer, without_padding};
 
@@ -51,6 +53,22 @@ impl Service {
             }
         };
         Ok(response.into())
+    }
+
+    /// Asks another FFN (TS 103 418 6.1).
+    pub(crate) async fn ask_ffn(&self, stack: &Stack, ffn: Digits, question: Question) -> Option<Finding> {
+        let argument = UssdArg::new(UssdString::from_text(&question.to_string()).ok()?);
+        let (operation, settings) = (ffn_map::Operation::UnstructuredSsRequest, self.settings());
+        let request = self.ussd_request(stack.address(ffn, HLR_SSN), AddressString::international(ffn), operation);
+        let request = ffn_stack::Request { timeout: settings.inquiry_timeout.min(request.timeout), ..request };
+        let answer = stack.request(request, |out, _| argument.write(out)).await.map_err(|failure| failure.to_string());
+        let finding = answer.and_then(|answer| {
+            let text = UssdRes::decode(&answer.parameter).ok().and_then(|result| result.string.text().ok());
+            text.and_then(|text| Finding::parse(without_padding(&text))).ok_or("its answer cannot be read".into())
+        });
+        let complain =
+            |why| stack.monitor().complain(Complaint::Map, format_args!("FFN {ffn}, asked {question}: {why}"));
+        finding.map_err(complain).ok()
     }
 
     /// Answers an interrogation at once, and anything else when it is on stable storage.

@@ -90,7 +90,7 @@ impl Service {
     }
 }
 
-fn address_of(stack: &Stack, node: Location, ssn: u8) -> Address {
+pub(crate) fn address_of(stack: &Stack, node: Location, ssn: u8) -> Address {
     match node {
         Location::Title(title) => stack.address(title, ssn),
         Location::PointCode(code) => Address::on_ssn(ssn, code.try_into().ok(), None),

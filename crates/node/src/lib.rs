@@ -13,6 +13,7 @@ mod routing;
 mod schedule;
 mod scp;
 mod settings;
+mod smsc;
 mod trace;
 mod ussd;
 
@@ -21,7 +22,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use ffn_eirene::{Imsi, Location, Msisdn};
+use ffn_eirene::{FunctionalNumber, Imsi, Location, Msisdn};
 use ffn_stack::{Peer, Stack, StartError};
 use ffn_store::Store;
 use tokio::sync::{mpsc, watch};
@@ -35,7 +36,8 @@ pub use trace::{Subject, Tracer};
 pub const HLR_SSN: u8 = 6;
 pub const SCP_SSN: u8 = ffn_cap::SSN;
 const VLR_SSN: u8 = 7;
-const MSC_SSN: u8 = 8;
+/// An SMS centre is reached as its gateway switch.
+pub const MSC_SSN: u8 = 8;
 
 /// The service on top of the stack. It lives on the signalling thread.
 struct Service {
@@ -49,6 +51,9 @@ struct Service {
     awaited: RefCell<HashSet<Msisdn>>,
     /// Tells the notifier of a mobile that is back.
     returned: mpsc::UnboundedSender<Msisdn>,
+    smpp: ffn_smpp::Server,
+    /// Who held each number of another network when a message for it was last tried.
+    tried_abroad: RefCell<HashMap<FunctionalNumber, Msisdn>>,
     /// Reused for the components of each answer.
     scratch: Cell<Vec<u8>>,
 }
@@ -64,7 +69,7 @@ pub struct Node {
     service: Rc<Service>,
     stack: Stack,
     settings: watch::Sender<Arc<Settings>>,
-    workers: [JoinHandle<()>; 2],
+    workers: [JoinHandle<()>; 4],
 }
 
 impl Node {
@@ -72,6 +77,7 @@ impl Node {
     pub fn start(settings: Settings, signalling: ffn_stack::Config, store: Store) -> Result<Self, StartError> {
         let settings = Arc::new(settings);
         let (returned, back) = mpsc::unbounded_channel();
+        let (smpp, submissions) = ffn_smpp::Server::new();
         let service = Rc::new(Service {
             settings: RefCell::new(Arc::clone(&settings)),
             store,
@@ -80,12 +86,16 @@ impl Node {
             locating: RefCell::default(),
             awaited: RefCell::default(),
             returned,
+            smpp,
+            tried_abroad: RefCell::default(),
             scratch: Cell::default(),
         });
         let stack = Stack::start(signalling, service.clone())?;
         let workers = [
             spawn_local(schedule::run(notifier::Notifier { returned: back }, Rc::clone(&service), stack.clone())),
             spawn_local(schedule::run(hlr::errands::Errands, Rc::clone(&service), stack.clone())),
+            spawn_local(smsc::courier::run(Rc::clone(&service), stack.clone())),
+            spawn_local(smsc::take_from_dispatchers(Rc::clone(&service), stack.clone(), submissions)),
         ];
         Ok(Self { service, stack, settings: watch::Sender::new(settings), workers })
     }
@@ -107,12 +117,18 @@ impl Node {
         Arc::clone(self.stack.monitor())
     }
 
+    /// It is for the caller to configure, and to give listeners.
+    pub fn smpp(&self) -> &ffn_smpp::Server {
+        &self.service.smpp
+    }
+
     pub fn metrics(&self) -> Arc<Metrics> {
         Arc::clone(&self.service.metrics)
     }
 
     /// Lets the open dialogues finish, and closes the links.
     pub async fn shut_down(self) {
+        self.service.smpp.shut_down().await;
         self.stack.shut_down(self.service.settings().answer_timeout + std::time::Duration::from_secs(1)).await;
         self.workers.iter().for_each(JoinHandle::abort);
     }

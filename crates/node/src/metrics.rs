@@ -62,6 +62,12 @@ pub enum Task {
     RouteSms,
     ReportSms,
     ReadyForSms,
+    /// A message from a mobile or a dispatcher system.
+    SubmitSms,
+    /// An attempt at a message or a report.
+    DeliverSms,
+    /// alertServiceCentre, for this node's centre.
+    SmsAlert,
     /// This and the next three are attempts at errands.
     CancelLocation,
     UpdateVlr,
@@ -130,6 +136,7 @@ impl Metrics {
         let counter = match *response {
             Response::Routing(_) | Response::Acknowledged | Response::Result(..) => Some(&tally.ok),
             Response::Informing(ref answer, _) => return self.count(task, answer, took),
+            Response::Undelivered(_) => return self.count(task, &Response::Error(ErrorCode::SmDeliveryFailure), took),
             Response::InDoubt => None,
             Response::Finding(finding) => tally.outcomes.get(usize::from(finding.code())),
             Response::Instruction(Instruction::Connect(_) | Instruction::ConnectSms(_)) => Some(&tally.connected),

@@ -9,18 +9,13 @@ use ffn_digits::Digits;
 use ffn_eirene::lda::Place;
 use ffn_eirene::scp::{Attempt, CallRoute, Cause, Finding, Inquiry, Question, SmsRoute};
 use ffn_eirene::{Action, Actor, Imsi, Location, Msisdn, Network, Record, fmf};
-use ffn_map::ussd::{UssdArg, UssdRes, UssdString};
 use ffn_map::{AddressString, Nature};
-use ffn_stack::{Complaint, Stack};
+use ffn_stack::Stack;
 use ffn_tcap::{Code, Invoke};
 
 pub(crate) use self::instruction::Instruction;
 use crate::call::{Handling, Reply, Response};
-use crate::ussd::without_padding;
-use crate::{HLR_SSN, Service, Task};
-
-/// The longest country code (E.164).
-const COUNTRY_DIGITS: usize = 3;
+use crate::{Service, Task};
 
 /// What both operations say.
 #[derive(Clone, Copy)]
@@ -94,13 +89,7 @@ impl Service {
         let subscriber = imsi.and_then(|imsi| self.store.memory().subscriber(Imsi::new(imsi).ok()?));
         subscriber.map(|subscriber| subscriber.msisdn).or_else(|| match calling? {
             (digits, false) => Msisdn::new(digits).ok(),
-            (national, true) => {
-                let settings = self.settings.borrow();
-                settings.rules.networks.of_node(switch)?.prefixes.iter().find_map(|prefix| {
-                    let mut readings = (1..=COUNTRY_DIGITS).filter_map(|length| prefix.take(length).join(national));
-                    Msisdn::new(readings.find(|digits| digits.starts_with(*prefix))?).ok()
-                })
-            }
+            (national, true) => self.settings.borrow().rules.networks.of_node(switch)?.with_country_code(national),
         })
     }
 
@@ -153,20 +142,8 @@ impl Service {
         })
     }
 
-    /// Asks the visited FFN (TS 103 418 6.1).
     async fn ask(&self, stack: &Stack, Inquiry { ffn, code, cell }: Inquiry) -> Option<Finding> {
-        let argument = UssdArg::new(UssdString::from_text(&Question::Code(code, cell).to_string()).ok()?);
-        let (operation, settings) = (ffn_map::Operation::UnstructuredSsRequest, self.settings());
-        let request = self.ussd_request(stack.address(ffn, HLR_SSN), AddressString::international(ffn), operation);
-        let request = ffn_stack::Request { timeout: settings.inquiry_timeout.min(request.timeout), ..request };
-        let answer = stack.request(request, |out, _| argument.write(out)).await.map_err(|failure| failure.to_string());
-        let finding = answer.and_then(|answer| {
-            let text = UssdRes::decode(&answer.parameter).ok().and_then(|result| result.string.text().ok());
-            text.and_then(|text| Finding::parse(without_padding(&text))).ok_or("its answer cannot be read".into())
-        });
-        let complain =
-            |why| stack.monitor().complain(Complaint::Map, format_args!("FFN {ffn}, asked for {code}: {why}"));
-        finding.map_err(complain).ok()
+        self.ask_ffn(stack, ffn, Question::Code(code, cell)).await
     }
 
     /// A call to a number that nobody holds is everyday, and only counted.

@@ -19,6 +19,7 @@ pub struct Roles {
     pub hlr: bool,
     pub ffn: bool,
     pub scp: bool,
+    pub smsc: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,6 +36,8 @@ pub struct Settings {
     pub inquiry_timeout: Duration,
     pub notify_retry: Duration,
     pub notify_attempts: u32,
+    /// The shortest pause between attempts at a short message.
+    pub sms_retry: Duration,
     pub errand_retry: Duration,
     pub errand_attempts: u32,
     /// Or why cards' keys can be neither stored nor used.
@@ -59,6 +62,7 @@ impl Settings {
             inquiry_timeout: Duration::from_secs(4),
             notify_retry: Duration::from_secs(30),
             notify_attempts: 10,
+            sms_retry: Duration::from_secs(30),
             errand_retry: Duration::from_secs(30),
             errand_attempts: 10,
             vault: Err("this node is no HLR, and stores no keys".into()),

@@ -7,7 +7,9 @@ use std::time::Instant;
 use ffn_digits::Digits;
 use ffn_eirene::{FunctionalNumber, Imsi, Msisdn, Networks, Request};
 use ffn_m3ua::{Data, PointCode};
-use ffn_map::Operation;
+use ffn_map::forward_sm::{ForwardSmArg, Party};
+use ffn_map::{AddressString, Operation};
+use ffn_sms::{Submit, Terminated};
 use ffn_map::authentication::{SendAuthenticationInfoArg, Vectors};
 use ffn_map::call_handling::{RoutingInfo, SendRoutingInfoArg, SendRoutingInfoRes};
 use ffn_map::dialogue::Open;
@@ -19,7 +21,7 @@ use ffn_map::ussd::UssdArg;
 use ffn_sccp::{Address, Reassembler, ReassemblyLimits};
 use ffn_stack::{Direction, Frame};
 use ffn_store::Memory;
-use ffn_tcap::{Component, Header, Message, TransactionId};
+use ffn_tcap::{Component, Header, Invoke, Message, TransactionId};
 
 use crate::scp::parties_in;
 
@@ -65,6 +67,7 @@ impl Subject {
                     RoutingInfo::Forwarding { to, .. } | RoutingInfo::RoamingNumber(to) => self.is(to.digits),
                 })
             }
+            Component::Invoke(invoke) if self.is_in_short_message(invoke) => true,
             Component::Invoke(invoke) if parties_in(invoke).any(|party| self.is(party)) => true,
             Component::Invoke(invoke) => match Operation::of(invoke.operation) {
                 Some(operation) if let Some(identity) = subscriber_in(operation, invoke.parameter) => self.is(identity),
@@ -73,6 +76,21 @@ impl Subject {
             Component::ReturnResult(result) => self.is_in_ussd(result.parameter),
             _ => false,
         }
+    }
+
+    fn is_in_short_message(&self, invoke: Invoke<'_>) -> bool {
+        let is_forwarding = matches!(Operation::of(invoke.operation), Some(Operation::MoForwardSm | Operation::MtForwardSm));
+        let Some(Ok(argument)) = is_forwarding.then(|| ForwardSmArg::decode(invoke.parameter)) else { return false };
+        let other = match (argument.destination, Terminated::decode(&argument.tpdu)) {
+            (Party::Centre(_), _) => Submit::decode(&argument.tpdu).ok().map(|submit| submit.destination),
+            (_, Ok(Terminated::Deliver(deliver))) => Some(deliver.originator),
+            _ => None,
+        };
+        let mobile = match (argument.destination, argument.origin) {
+            (Party::Imsi(digits), _) | (_, Party::Msisdn(AddressString { digits, .. })) => Some(digits),
+            _ => None,
+        };
+        mobile.into_iter().chain(other.map(|address| address.digits)).any(|digits| self.is(digits))
     }
 
     /// A USSD result starts as an argument does.

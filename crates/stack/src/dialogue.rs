@@ -93,6 +93,20 @@ impl Dialogue {
         written.map_err(Failure::Misuse)
     }
 
+    /// Sends a Begin with no component, and waits until the peer has accepted it.
+    pub async fn establish(&mut self, timeout: Duration) -> Result<(), Failure> {
+        self.send(&[])?;
+        let accepted = poll_fn(|cx| {
+            self.slot.waker.set(Some(cx.waker().clone()));
+            match &*self.slot.closed.borrow() {
+                Some(why) => Poll::Ready(Err(why.clone())),
+                None if self.slot.path.borrow().peer.has_been_heard() => Poll::Ready(Ok(())),
+                None => Poll::Pending,
+            }
+        });
+        tokio::time::timeout(timeout, accepted).await.unwrap_or(Err(Failure::Timeout))
+    }
+
     /// Sends an Invoke. Its [`Indication::Outcome`] comes within `timeout`.
     pub fn invoke(
         &mut self,

@@ -81,6 +81,8 @@ fn importance(operation: Operation) -> (Urgency, Purpose) {
         | Operation::InsertSubscriberData
         | Operation::DeleteSubscriberData
         | Operation::AlertServiceCentre
+        | Operation::SendRoutingInfoForSm
+        | Operation::MtForwardSm
         | Operation::Reset => (Urgency::Ordinary, Purpose::Deferrable),
         _ => (Urgency::Ordinary, Purpose::NewDialogue),
     }

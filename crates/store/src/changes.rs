@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ffn_eirene::alias::{Alias, Lease, Uri, User};
 use ffn_eirene::hlr::{Errand, HomeRecord, Profile};
 use ffn_eirene::lda::{Position, Roster};
+use ffn_eirene::sms::Message;
 use ffn_eirene::timetable::Schedule;
 use ffn_eirene::{Imsi, Location, Msisdn, Notification, NumberRange, Registration, StoreFault, Subscriber};
 
@@ -25,6 +26,7 @@ macro_rules! changes {
             pub(crate) subscribers: Staged<'a, Resident>,
             pub(crate) owners: Staged<'a, (Msisdn, Imsi)>,
             pub(crate) barred: Vec<NumberRange>,
+            pub(crate) messages: Staged<'a, Arc<Message>>,
             $(pub(crate) $table: Staged<'a, $row>,)*
             $(pub(crate) $indexed: Staged<'a, $indexed_row>,)*
             /// For those who follow the history.
@@ -33,7 +35,7 @@ macro_rules! changes {
 
         /// The tables that memory has. A subscriber comes before its location.
         pub(crate) const IN_MEMORY: &[&Layout] =
-            &[&Named::LAYOUT, &Whereabouts::LAYOUT, &NumberRange::LAYOUT, $(&<$row>::LAYOUT,)* $(&<$indexed_row>::LAYOUT,)*];
+            &[&Named::LAYOUT, &Whereabouts::LAYOUT, &NumberRange::LAYOUT, &<Arc<Message>>::LAYOUT, $(&<$row>::LAYOUT,)* $(&<$indexed_row>::LAYOUT,)*];
 
         impl<'a> Changes<'a> {
             pub(crate) fn new(memory: &'a Memory) -> Self {
@@ -42,6 +44,7 @@ macro_rules! changes {
                     subscribers: Staged::new(&memory.subscribers),
                     owners: Staged::new(&memory.owners),
                     barred: memory.barred_ranges(),
+                    messages: Staged::new(&memory.messages),
                     $($table: Staged::new(&memory.$table),)*
                     $($indexed: Staged::new(&memory.$indexed),)*
                     entries: VecDeque::new(),
@@ -53,6 +56,7 @@ macro_rules! changes {
                 self.subscribers.clear();
                 self.owners.clear();
                 self.barred.clear();
+                self.messages.clear();
                 $(self.$table.clear();)*
                 $(self.$indexed.clear();)*
                 self.profiles.insert(Arc::default());
@@ -86,6 +90,7 @@ macro_rules! changes {
                 $(for (key, row) in self.$indexed.into_changes() {
                     self.memory.$set(key, row);
                 })*
+                self.memory.set_messages(self.messages.into_changes().collect());
                 for entry in self.entries {
                     // The last subscriber may have left meanwhile.
                     self.memory.events.send(entry).ok();
@@ -140,6 +145,8 @@ impl Changes<'_> {
             }
         } else if table == NumberRange::LAYOUT.table {
             self.set_barred(NumberRange::read(fields)?, stays);
+        } else if table == <Arc<Message>>::LAYOUT.table {
+            apply_to(&mut self.messages, fields, stays)?;
         } else {
             return Err(Damage::new("there is no such table"));
         }

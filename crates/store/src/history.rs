@@ -1,6 +1,7 @@
 //! The history as its readers see it.
 
 use ffn_eirene::alias::Uri;
+use ffn_eirene::sms::{Calling, Particulars};
 use ffn_eirene::{Action, Actor, Moment, Msisdn, NumberRange, Record};
 
 use crate::stored::{Damage, Fields, Layout, Stored, Values, integer, optional_integer, optional_text, text};
@@ -10,7 +11,7 @@ pub struct Entry {
     /// Grows with each entry.
     pub id: i64,
     pub at: Moment,
-    /// Who asked: an MSISDN, `user:NAME` or `node`. Empty for a mobile that could not be identified.
+    /// Who asked: an MSISDN, `user:NAME`, `account:NAME` or `node`. Empty for a mobile that could not be identified.
     pub actor: String,
     /// From where: the global title or point code of a VLR or HLR, or an operator's IP address.
     pub origin: String,
@@ -34,12 +35,12 @@ impl Stored for Entry {
             "detail",
             "request",
             "alias",
-            "alias_user",
+            "alias_user", "message", "calling_number", "calling_msisdn",
         ],
     };
 
     fn values(&self) -> Values {
-        let Record { action, number, msisdn, imsi, held_since, outcome, detail, request, alias, user } = &self.record;
+        let Record { action, number, msisdn, imsi, held_since, outcome, detail, request, alias, user, message } = &self.record;
         vec![
             integer(self.id),
             integer(self.at.0),
@@ -55,6 +56,9 @@ impl Stored for Entry {
             optional_text(request.as_ref()),
             optional_text(alias.as_ref()),
             optional_text(user.as_ref()),
+            optional_integer(message.as_ref().map(|message| message.id.unwrap_or(0))),
+            optional_text(message.as_ref().and_then(|message| message.calling.number)),
+            optional_text(message.as_ref().and_then(|message| message.calling.msisdn)),
         ]
     }
 
@@ -75,9 +79,15 @@ impl Stored for Entry {
                 request: fields.free_text()?,
                 alias: fields.optional()?,
                 user: fields.optional()?,
+                message: particulars(fields)?,
             },
         })
     }
+}
+
+fn particulars(fields: &mut Fields<'_>) -> Result<Option<Box<Particulars>>, Damage> {
+    let (id, calling) = (fields.optional_integer()?, Calling { number: fields.optional()?, msisdn: fields.optional()? });
+    Ok(id.map(|id| Box::new(Particulars { id: (id != 0).then_some(id), calling })))
 }
 
 /// An actor as [`Entry::actor`] and [`Entry::origin`].
@@ -85,6 +95,7 @@ pub(crate) fn describe(actor: &Actor) -> (String, String) {
     match actor {
         Actor::Mobile { msisdn, via } => (msisdn.map(|msisdn| msisdn.to_string()).unwrap_or_default(), via.to_string()),
         Actor::Operator { user, address } => (format!("user:{user}"), address.to_string()),
+        Actor::Dispatcher { account, address } => (format!("account:{account}"), address.to_string()),
         Actor::Node => ("node".to_owned(), String::new()),
     }
 }
@@ -93,10 +104,13 @@ pub(crate) fn describe(actor: &Actor) -> (String, String) {
 #[derive(Debug, Clone, Default)]
 pub struct Query {
     pub numbers: Option<NumberRange>,
-    /// The mobile concerned, or the supervisor that forced another out.
+    /// The mobile concerned, the supervisor that forced another out, or the sender of a message.
     pub msisdn: Option<Msisdn>,
     pub alias: Option<Uri>,
     pub user: Option<Uri>,
+    /// Only the records of short messages.
+    pub only_messages: bool,
+    pub message: Option<i64>,
     pub action: Option<Action>,
     pub from: Option<Moment>,
     /// Not included.
@@ -108,10 +122,13 @@ pub struct Query {
 impl Query {
     pub fn matches(&self, entry: &Entry) -> bool {
         let record = &entry.record;
+        let calling = record.message.as_ref().map(|message| message.calling).unwrap_or_default();
         let concerns = |msisdn: Msisdn| {
-            record.msisdn == Some(msisdn) || record.action == Action::ForcedOut && entry.actor.parse() == Ok(msisdn)
+            [record.msisdn, calling.msisdn].contains(&Some(msisdn)) || record.action == Action::ForcedOut && entry.actor.parse() == Ok(msisdn)
         };
-        self.numbers.is_none_or(|range| record.number.is_some_and(|number| range.contains(number)))
+        self.numbers.is_none_or(|range| record.number.iter().chain(&calling.number).any(|number| range.contains(*number)))
+ && (!self.only_messages || record.message.is_some())
+ && (self.message.is_none() || self.message == record.message.as_ref().and_then(|message| message.id))
             && self.msisdn.is_none_or(concerns)
             && (self.alias.is_none() || self.alias == record.alias)
             && (self.user.is_none() || self.user == record.user)

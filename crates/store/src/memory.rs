@@ -1,5 +1,7 @@
 //! What is on stable storage, kept in memory for those who cannot wait.
 
+mod mail;
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -8,6 +10,7 @@ use ffn_eirene::hlr::mobility::Subscription;
 use ffn_eirene::hlr::{Errand, ErrandKey, HomeRecord, Profile, ProfileName};
 use ffn_eirene::lda::{Position, Post, Roster};
 use ffn_eirene::scp::Atlas;
+use ffn_eirene::sms::{Message, Target};
 use ffn_eirene::timetable::Schedule;
 use ffn_eirene::{
     Directory, FunctionCode, FunctionalNumber, Imsi, Location, Msisdn, Notification, NumberRange, Registration, Root,
@@ -114,6 +117,9 @@ pub struct Memory {
     pub alias_users: Table<Arc<User>>,
     pub phones: Table<(Msisdn, Uri)>,
     pub leases: Table<Lease>,
+    pub messages: Table<Arc<Message>>,
+    mailboxes: RwLock<mail::Mailboxes>,
+    stirred: Raised<Target>,
     pub(crate) events: broadcast::Sender<Entry>,
     raised_notifications: Raised<Notification>,
     raised_errands: Raised<Errand>,
@@ -141,6 +147,9 @@ impl Memory {
             alias_users: Table::default(),
             phones: Table::default(),
             leases: Table::default(),
+            messages: Table::default(),
+            mailboxes: RwLock::default(),
+            stirred: Raised::new(),
             events: broadcast::Sender::new(EVENT_BACKLOG),
             raised_notifications: Raised::new(),
             raised_errands: Raised::new(),
@@ -176,6 +185,7 @@ impl Memory {
             }
             if let Some(holder) = new_holder {
                 self.by_holder.of(&holder).write().insert((holder, Some(number)));
+                self.stir(Target::Function(number));
             }
         }
         old

@@ -142,11 +142,12 @@ fn migrate(connection: &Connection) -> Result<()> {
     run(&format!("UPDATE schema_version SET version = {SCHEMA_VERSION}; COMMIT"))
 }
 
-/// From SQLite's dialect. Text sorts by its bytes in both.
+/// From SQLite's dialect. Text sorts by its bytes in both, and only SQLite's history has segments.
 fn translated(step: &str) -> String {
     let words = [
         (", WITHOUT ROWID", ""),
         (" STRICT", ""),
+        ("(segment, ", "("),
         ("INTEGER", "BIGINT"),
         ("BLOB", "BYTEA"),
         ("TEXT", "TEXT COLLATE \"C\""),

@@ -4,6 +4,7 @@ mod alias;
 mod follow_me;
 mod hlr;
 mod lda;
+mod sms;
 mod timetable;
 
 use std::borrow::Cow;

@@ -1,11 +1,14 @@
 //! The [`Ledger`]: conditions are checked in memory, and changes go to the database and are staged for memory.
 
 mod hlr;
+mod mail;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use ffn_eirene::alias::{Alias, Lease, Uri, User};
 use ffn_eirene::lda::{Position, Post, Roster};
+use ffn_eirene::sms::Target;
 use ffn_eirene::timetable::Schedule;
 use ffn_eirene::{
     Actor, Claim, FunctionCode, FunctionalNumber, Imsi, Ledger, Location, Moment, Msisdn, Notification, NumberRange,
@@ -33,6 +36,8 @@ pub(crate) struct Transaction<'a> {
     sequences: Sequences,
     changes: Changes<'a>,
     claimed: ByHolder,
+    /// How many messages it has added for each target.
+    posted: HashMap<Target, usize>,
     now: Moment,
     actor: (String, String),
     wanted_entries: usize,
@@ -46,6 +51,7 @@ impl<'a> Transaction<'a> {
             database,
             changes: Changes::new(memory),
             claimed: ByHolder::new(),
+            posted: HashMap::new(),
             now: crate::now(),
             actor: Default::default(),
             wanted_entries: memory.wanted_entries(),

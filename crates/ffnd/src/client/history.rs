@@ -29,6 +29,12 @@ pub(crate) struct Filter {
     /// Only this FRMCS user
     #[arg(long, value_name = "URI")]
     alias_user: Option<String>,
+    /// Only the records of short messages
+    #[arg(long)]
+    sms: bool,
+    /// Only those of this short message
+    #[arg(long, value_name = "ID")]
+    message: Option<String>,
     /// Only this kind of event
     #[arg(long, value_parser = PossibleValuesParser::new(ffn_eirene::Action::VARIANTS))]
     action: Option<String>,
@@ -47,6 +53,8 @@ impl Filter {
             .maybe("msisdn", self.msisdn)
             .maybe("alias", self.alias)
             .maybe("user", self.alias_user)
+            .maybe("sms", self.sms.then_some(true))
+            .maybe("message", self.message)
             .maybe("action", self.action)
             .maybe("from", self.from)
             .maybe("until", self.until)
@@ -70,6 +78,9 @@ impl Row for Event {
     fn cells(&self) -> Vec<String> {
         let request = self.request.as_ref().map(|request| format!("({request})"));
         let outcome = self.outcome.as_ref().map(|outcome| format!("{outcome}:"));
+        let callers: Vec<_> = [&self.calling_number, &self.calling_msisdn].into_iter().flatten().cloned().collect();
+        let id = self.message.as_ref().map(|id| format!("message {id} ")).unwrap_or_default();
+        let from = (!callers.is_empty()).then(|| format!("{id}from {}", callers.join("/")));
         let is_itself = self.msisdn.as_ref() == Some(&self.actor);
         vec![
             time::local(self.at),
@@ -84,7 +95,7 @@ impl Row for Event {
             ),
             if is_itself { "itself".into() } else { or_dash(&Some(self.actor.clone())) },
             or_dash(&Some(self.origin.clone())),
-            [outcome, self.detail.clone(), request].into_iter().flatten().collect::<Vec<_>>().join(" "),
+            [from, outcome, self.detail.clone(), request].into_iter().flatten().collect::<Vec<_>>().join(" "),
         ]
     }
 }

@@ -73,6 +73,7 @@ pub(super) fn show(node: &Connection) -> anyhow::Result<()> {
                 "Timetable",
                 format!("{} runs, {} active, {} in conflict", timetable.runs, timetable.active, timetable.conflicts),
             ),
+            ("Short messages", format!("{} waiting", store.waiting_messages)),
             ("Notifications", format!("{} pending", store.pending_notifications)),
             ("Errands", format!("{} pending", store.pending_errands)),
             ("Dialogues", format!("{} open", status.open_dialogues)),

@@ -29,7 +29,7 @@ pub(super) struct Section {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct TlsSection {
+pub(super) struct TlsSection {
     listen: Socket,
     certificate: PathBuf,
     key: PathBuf,
@@ -57,15 +57,21 @@ pub(crate) struct TlsConfig {
     key: PathBuf,
 }
 
+impl TlsSection {
+    pub(super) fn build(&self, source: &Source) -> TlsConfig {
+        TlsConfig { listen: self.listen.0, certificate: source.resolve(&self.certificate), key: source.resolve(&self.key) }
+    }
+}
+
 impl TlsConfig {
-    fn load(&self) -> Result<Tls, Fault> {
+    pub(super) fn load(&self, section: &str) -> Result<Tls, Fault> {
         let read = |path: &Path, key| {
             let mut text = Vec::new();
             let read = File::open(path).and_then(|file| file.take(MAX_PEM_BYTES).read_to_end(&mut text));
-            read.map(|_| text).map_err(|error| Fault::new(key, format_args!("{}: {error}", path.display())))
+            read.map(|_| text).map_err(|error| Fault::new(format_args!("{section}.{key}"), format_args!("{}: {error}", path.display())))
         };
-        Tls::from_pem(&read(&self.certificate, "api.tls.certificate")?, &read(&self.key, "api.tls.key")?)
-            .map_err(|cause| Fault::new("api.tls", cause))
+        Tls::from_pem(&read(&self.certificate, "certificate")?, &read(&self.key, "key")?)
+            .map_err(|cause| Fault::new(section, cause))
     }
 }
 
@@ -105,11 +111,7 @@ impl Section {
                 create_token: user.create_token,
             });
         }
-        let tls = self.tls.as_ref().map(|tls| TlsConfig {
-            listen: tls.listen.0,
-            certificate: source.resolve(&tls.certificate),
-            key: source.resolve(&tls.key),
-        });
+        let tls = self.tls.as_ref().map(|tls| tls.build(source));
         let has_own_port = tls.as_ref().is_none_or(|tls| tls.listen.port() != listen.port() || listen.port() == 0);
         require(
             has_own_port,
@@ -154,7 +156,7 @@ impl ApiConfig {
             }
             users.push(User { name: user.name.as_str().into(), role: user.role, token });
         }
-        Ok(Secrets { users, tls: self.tls.as_ref().map(TlsConfig::load).transpose()?, warnings })
+        Ok(Secrets { users, tls: self.tls.as_ref().map(|tls| tls.load("api.tls")).transpose()?, warnings })
     }
 }
 

@@ -1,6 +1,6 @@
 //! `[node]`
 
-use ffn_node::{HLR_SSN, Roles, SCP_SSN};
+use ffn_node::{HLR_SSN, MSC_SSN, Roles, SCP_SSN};
 use ffn_sccp::TitleFormat;
 use serde::Deserialize;
 
@@ -13,6 +13,7 @@ enum Role {
     Hlr,
     Ffn,
     Scp,
+    Smsc,
 }
 
 #[derive(Deserialize)]
@@ -35,14 +36,15 @@ pub(super) struct Section {
 
 impl Section {
     pub(super) fn roles(&self) -> Result<Roles, Fault> {
-        require(!self.roles.0.is_empty(), "node.roles", "name one or more of \"hlr\", \"ffn\" and \"scp\"")?;
+        require(!self.roles.0.is_empty(), "node.roles", "name one or more of \"hlr\", \"ffn\", \"scp\" and \"smsc\"")?;
         let has = |role| self.roles.0.iter().any(|given| given.0 == role);
-        Ok(Roles { hlr: has(Role::Hlr), ffn: has(Role::Ffn), scp: has(Role::Scp) })
+        Ok(Roles { hlr: has(Role::Hlr), ffn: has(Role::Ffn), scp: has(Role::Scp), smsc: has(Role::Smsc) })
     }
 
     /// Without links and routes.
     pub(super) fn signalling(&self) -> Result<ffn_stack::Config, Fault> {
-        let subsystems = [HLR_SSN].into_iter().chain(self.roles()?.scp.then_some(SCP_SSN)).collect();
+        let roles = self.roles()?;
+        let subsystems = [Some(HLR_SSN), roles.scp.then_some(SCP_SSN), roles.smsc.then_some(MSC_SSN)].into_iter().flatten().collect();
         let defaults = ffn_stack::Config::new(self.point_code.0, self.global_title.0, subsystems);
         let max_dialogues = self.max_dialogues.unwrap_or(defaults.max_dialogues);
         require((16..=1_000_000).contains(&max_dialogues), "node.max_dialogues", "write a number from 16 to 1000000")?;

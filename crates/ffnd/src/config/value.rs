@@ -108,6 +108,9 @@ value! {
     Phone(ffn_eirene::Msisdn), "an E.164 number in quotes, starting with its country code",
     |text| parsed(text.strip_prefix('+').unwrap_or(text))
 }
+value! {
+    Numbers(ffn_eirene::sms::NumberPattern), "a functional number or a phone number with +, or the start of one and *", parsed
+}
 value! { ClassSet(Classes), "letters from A to D, such as \"AC\"", parsed }
 value! {
     Length(RangeInclusive<usize>), integers: true, "a number of digits such as 5, or a range such as \"4-9\"",

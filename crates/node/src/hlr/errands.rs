@@ -111,6 +111,9 @@ impl Service {
                 let (Some(subscriber), Location::Title(centre)) = (self.store.memory().subscriber(imsi), peer) else {
                     return Ok(());
                 };
+                if self.settings.borrow().roles.smsc && centre == self.centre().digits {
+                    return self.wake(subscriber.msisdn).await.map_err(|_| Failure::Overload);
+                }
                 let (msisdn, centre) = (e164(subscriber.msisdn), AddressString::international(centre));
                 let request = request(MSC_SSN, ContextKind::ShortMsgAlert, Operation::AlertServiceCentre);
                 stack.request(request, |out, _| AlertServiceCentreArg { msisdn, centre }.write(out)).await.map(drop)

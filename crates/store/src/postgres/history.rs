@@ -10,16 +10,20 @@ const LARGEST_PAGE: usize = 10_000;
 /// In pages, since the database sends all that a query finds whether it is wanted or not.
 pub(super) fn search(source: &dyn Source, query: &Query, batch: usize, visit: Visit<'_>) -> Result<()> {
     let conditions = [
-        ("number >= ?", query.numbers.map(|range| text(range.first()))),
-        ("number <= ?", query.numbers.map(|range| text(range.last()))),
-        ("(msisdn = ? OR action = 'forced_out' AND actor = ?)", query.msisdn.map(text)),
+        ("(msisdn = ? OR calling_msisdn = ? OR action = 'forced_out' AND actor = ?)", query.msisdn.map(text)),
         ("alias = ?", query.alias.as_ref().map(text)),
         ("alias_user = ?", query.user.as_ref().map(text)),
+        ("message = ?", query.message.map(integer)),
+        ("message >= ?", query.only_messages.then(|| integer(0))),
         ("action = ?", query.action.map(text)),
         ("at >= ?", query.from.map(|from| integer(from.0))),
         ("at < ?", query.until.map(|until| integer(until.0))),
     ];
     let (mut sql, mut parameters) = (format!("{} WHERE id < $1", Entry::LAYOUT.select()), Vec::new());
+    if let Some(range) = query.numbers {
+        parameters.extend([text(range.first()), text(range.last())]);
+        sql += " AND (number BETWEEN $2 AND $3 OR calling_number BETWEEN $2 AND $3)";
+    }
     for (condition, value) in conditions.into_iter().filter_map(|(condition, value)| Some((condition, value?))) {
         parameters.push(value);
         sql += &format!(" AND {}", condition.replace('?', &format!("${}", parameters.len() + 1)));

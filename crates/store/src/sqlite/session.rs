@@ -60,7 +60,7 @@ impl Database for Sqlite {
                 ON CONFLICT DO UPDATE SET earliest = min(earliest, ?2), latest = max(latest, ?2)";
             write(&self.connection, span, [segment, entry.at.0])?;
         }
-        let sql = "INSERT INTO history VALUES (?2, ?1, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15)";
+        let sql = "INSERT INTO history VALUES (?2, ?1, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18)";
         write(&self.connection, sql, params_from_iter([integer(segment)].into_iter().chain(entry.values())))
     }
 

@@ -9,11 +9,11 @@ use crate::database::{Result, Source, Visit};
 use crate::stored::{Fields, Stored, Value, integer, optional_text, text};
 use crate::{Entry, Query};
 
-const BY_NUMBER: &str =
-    "id IN (SELECT id FROM history INDEXED BY history_by_number WHERE segment = ?1 AND number BETWEEN ?3 AND ?4)";
-const BY_MSISDN: &str = "id IN (
-    SELECT id FROM history INDEXED BY history_by_msisdn WHERE segment = ?1 AND msisdn = ?3 UNION ALL
-    SELECT id FROM history INDEXED BY history_by_supervisor WHERE segment = ?1 AND actor = ?3 AND action = 'forced_out')";
+const BY_NUMBER: &str = "SELECT id FROM history INDEXED BY history_by_number WHERE segment = ?1 AND number BETWEEN ?3 AND ?4
+    UNION ALL SELECT id FROM history INDEXED BY history_by_calling_number WHERE segment = ?1 AND calling_number BETWEEN ?3 AND ?4";
+const BY_MSISDN: &str = "SELECT id FROM history INDEXED BY history_by_msisdn WHERE segment = ?1 AND msisdn = ?3
+    UNION ALL SELECT id FROM history INDEXED BY history_by_supervisor WHERE segment = ?1 AND actor = ?3 AND action = 'forced_out'
+    UNION ALL SELECT id FROM history INDEXED BY history_by_calling_msisdn WHERE segment = ?1 AND calling_msisdn = ?3";
 
 impl ToSql for Value<'_> {
     fn to_sql(&self, parameter: Assign<'_>) -> rusqlite::Result<()> {
@@ -56,10 +56,12 @@ impl Source for Connection {
     fn search(&self, query: &Query, _: usize, visit: Visit<'_>) -> Result<()> {
         let in_segment = format!("id >= ?1 << {SEGMENT_BITS} AND id < (?1 + 1) << {SEGMENT_BITS}");
         let (candidates, keys) = match (query.numbers, query.msisdn) {
-            (Some(range), _) => (BY_NUMBER.to_owned(), vec![text(range.first()), text(range.last())]),
-            (None, Some(msisdn)) => (BY_MSISDN.to_owned(), vec![text(msisdn)]),
+            (Some(range), _) => (format!("id IN ({BY_NUMBER})"), vec![text(range.first()), text(range.last())]),
+            (None, Some(msisdn)) => (format!("id IN ({BY_MSISDN})"), vec![text(msisdn)]),
             _ if let Some(alias) = &query.alias => (format!("alias = ?3 AND {in_segment}"), vec![text(alias)]),
             _ if let Some(user) = &query.user => (format!("alias_user = ?3 AND {in_segment}"), vec![text(user)]),
+            _ if let Some(id) = query.message => (format!("message = ?3 AND {in_segment}"), vec![integer(id)]),
+            _ if query.only_messages => (format!("+message IS NOT NULL AND {in_segment}"), vec![]),
             _ => (in_segment, vec![]),
         };
         let entries =

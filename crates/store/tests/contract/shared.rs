@@ -99,7 +99,7 @@ fn nodes_start_and_migrate_together_and_refuse_a_newer_schema() {
         .split(',')
         .filter(|name| !earlier.contains(&format!("TABLE {} (", name.trim_start_matches("ffnd."))))
         .collect();
-    database.sql(&format!("DROP TABLE {}; ALTER TABLE ffnd.history DROP alias, DROP alias_user; UPDATE ffnd.schema_version SET version = 1", later.join(",")));
+    database.sql(&format!("DROP TABLE {}; ALTER TABLE ffnd.history DROP alias, DROP alias_user, DROP message, DROP calling_number, DROP calling_msisdn; UPDATE ffnd.schema_version SET version = 1", later.join(",")));
     together();
     assert_eq!(database.sql("SELECT version FROM ffnd.schema_version"), SCHEMA_VERSION.to_string());
 

@@ -17,6 +17,7 @@ fn operations(node: &Process) -> Vec<(String, String, serde_json::Value)> {
             ("kind", "numbers"),
             ("name", "cab"),
             ("train", "12345"),
+            ("id", "1"),
             ("alias", "sip:a@rail.example"),
             ("user", "sip:u@rail.example"),
         ];

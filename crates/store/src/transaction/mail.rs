@@ -1,0 +1,44 @@
+//! The SMS centre's part of a transaction.
+
+use std::sync::Arc;
+
+use ffn_eirene::MailLedger;
+use ffn_eirene::sms::{Message, Target};
+
+use super::{Result, Transaction};
+
+impl MailLedger for Transaction<'_> {
+    fn next_record(&self) -> i64 {
+        self.sequences.history
+    }
+
+    fn message(&mut self, id: i64) -> Option<Arc<Message>> {
+        self.changes.messages.get(id)
+    }
+
+    fn put_message(&mut self, message: Message) -> Result<()> {
+        if self.message(message.id).is_none() {
+            *self.posted.entry(message.target.clone()).or_default() += 1;
+        }
+        let message = Arc::new(message);
+        self.write(&message, true).map(|()| self.changes.messages.insert(message))
+    }
+
+    fn remove_message(&mut self, id: i64) -> Result<Option<Arc<Message>>> {
+        let Some(message) = self.message(id) else { return Ok(None) };
+        self.changes.messages.remove(id);
+        self.write(&message, false).map(|()| Some(message))
+    }
+
+    fn message_count(&mut self) -> usize {
+        self.changes.messages.count()
+    }
+
+    fn mailbox_size(&mut self, target: &Target) -> usize {
+        self.changes.memory.mailbox_size(target) + self.posted.get(target).unwrap_or(&0)
+    }
+
+    fn first_message(&mut self, target: &Target) -> Option<i64> {
+        self.changes.memory.first_message(target).map(|message| message.id)
+    }
+}
