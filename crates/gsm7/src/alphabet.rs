@@ -1,6 +1,7 @@
 //! The default alphabet (TS 23.038 6.2.1) and its extension table (6.2.1.1).
 
-pub(crate) const ESCAPE: u8 = 0x1B;
+/// Leads to the extension table.
+pub const ESCAPE: u8 = 0x1B;
 
 /// An escape that leads nowhere is shown as a space, so a space stands in its place.
 #[rustfmt::skip]
@@ -28,18 +29,40 @@ const EXTENSION: [(u8, char); 10] = [
     (0x65, '€'),
 ];
 
+/// The codes of a text, one in each octet, if the alphabet has all its characters.
+pub fn septets(text: &str) -> Option<Vec<u8>> {
+    let mut septets = Vec::with_capacity(text.len());
+    for character in text.chars() {
+        match code_of(character)? {
+            Code::Basic(septet) => septets.push(septet),
+            Code::Extended(septet) => septets.extend([ESCAPE, septet]),
+        }
+    }
+    Some(septets)
+}
+
+/// The characters of codes that stand one in each octet.
+#[inline]
+pub fn characters(septets: &[u8]) -> impl Iterator<Item = char> {
+    let mut septets = septets.iter().copied();
+    std::iter::from_fn(move || match septets.next()? {
+        ESCAPE => Some(extended(septets.next().unwrap_or(ESCAPE))),
+        septet => Some(basic(septet)),
+    })
+}
+
 pub(crate) enum Code {
     Basic(u8),
     Extended(u8),
 }
 
 #[inline]
-pub(crate) fn basic(septet: u8) -> char {
+fn basic(septet: u8) -> char {
     BASIC.get(usize::from(septet & 0x7F)).copied().unwrap_or(' ')
 }
 
 /// A code that the extension table lacks is shown as in the basic table.
-pub(crate) fn extended(septet: u8) -> char {
+fn extended(septet: u8) -> char {
     EXTENSION.iter().find(|(code, _)| *code == septet).map_or(basic(septet), |(_, character)| *character)
 }
 

@@ -1,6 +1,6 @@
 //! USSD text (3GPP TS 23.038): the 7-bit default alphabet, its packing, and the data coding scheme.
 //!
-//! Nothing here allocates.
+//! Only [`septets`], which serves short messages, allocates.
 //!
 //! ```
 //! let octets = ffn_gsm7::pack("*#214#")?;
@@ -13,6 +13,7 @@ mod alphabet;
 mod coding;
 mod packing;
 
+pub use alphabet::{ESCAPE, characters, septets};
 use arrayvec::{ArrayString, ArrayVec};
 pub use coding::{Coding, DEFAULT_SCHEME, decode};
 pub use packing::{pack, unpack};

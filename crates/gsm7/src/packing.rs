@@ -48,13 +48,8 @@ pub fn unpack(octets: &[u8]) -> Result<Text, Error> {
     {
         return Text::from(plain).map_err(|_| Error::TooLong);
     }
-    let mut septets = septets.iter().copied();
     let mut text = Text::new();
-    while let Some(septet) = septets.next() {
-        let character = match septet {
-            ESCAPE => alphabet::extended(septets.next().unwrap_or(ESCAPE)),
-            _ => alphabet::basic(septet),
-        };
+    for character in alphabet::characters(septets) {
         text.try_push(character).map_err(|_| Error::TooLong)?;
     }
     Ok(text)

@@ -23,6 +23,7 @@ mod context;
 pub mod dialogue;
 pub mod errors;
 mod fields;
+pub mod forward_sm;
 pub mod location;
 pub mod roaming_number;
 pub mod short_message;
