@@ -66,6 +66,15 @@ impl Fields {
         self.0.extend(value.map(|value| (key, Value::Number(value.into()))));
     }
 
+    pub(crate) fn flags<const N: usize>(&mut self, key: &'static str, flags: [(bool, &str); N]) {
+        self.joined(key, flags.into_iter().filter_map(|(is_set, name)| is_set.then_some(name)));
+    }
+
+    pub(crate) fn joined(&mut self, key: &'static str, items: impl Iterator<Item = impl Display>) {
+        let items: Vec<_> = items.map(|item| item.to_string()).collect();
+        self.optional(key, (!items.is_empty()).then(|| items.join(", ")));
+    }
+
     /// Left out if there are no octets.
     pub(crate) fn hex(&mut self, key: &'static str, octets: &[u8]) {
         self.optional(key, (!octets.is_empty()).then(|| crate::secrets::hex(octets)));

@@ -1,3 +1,4 @@
+mod forward_sm;
 mod hlr;
 
 use ffn_ber::{Tag, Writer};

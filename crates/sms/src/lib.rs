@@ -1,6 +1,13 @@
 //! The TPDUs of the short message service (3GPP TS 23.040 9.2), without I/O or a clock.
 //!
 //! Each has `decode`, which takes the whole of sm-RP-UI, and `write`, which appends it.
+//!
+//! ```
+//! let submit = ffn_sms::Submit::decode(b"\x01\x07\x03\x81\x21\xf3\x00\x00\x04\xc8\x30\x9b\x0e")?;
+//! assert_eq!(submit.destination.to_string(), "123");
+//! assert_eq!(submit.data.text().as_deref(), Some("Halt"));
+//! # Ok::<(), ffn_sms::Error>(())
+//! ```
 
 mod address;
 mod fields;
@@ -43,3 +50,6 @@ pub enum Error {
     #[error("{0:#04x} is not a code of the GSM 7-bit alphabet")]
     NotASeptet(u8),
 }
+
+#[cfg(test)]
+mod tests;

@@ -41,15 +41,15 @@ impl Stamp {
     fn from_octets([local @ .., zone]: [u8; 7]) -> Option<Self> {
         let [year, month, day, hour, minute, second] = local.map(from_semi_octets);
         let local = DateTime::new(2000 + i16::from(year?), month?, day?, hour?, minute?, second?, 0).ok()?;
-        let seconds = i32::from(from_semi_octets(zone & !WEST)?) * QUARTER_HOUR;
-        let offset = Offset::from_seconds(if zone & WEST == 0 { seconds } else { -seconds }).ok()?;
+        let quarters = i32::from(from_semi_octets(zone & !WEST)?);
+        let offset = offset_of(if zone & WEST == 0 { quarters } else { -quarters });
         Some(Self { time: offset.to_timestamp(local).ok()?, offset })
     }
 
     /// An offset that cannot be written gives way to one that can, at the same instant.
     pub(crate) fn write(self, out: &mut Vec<u8>) {
         let quarters = (self.offset.seconds() / QUARTER_HOUR).clamp(-MAX_QUARTERS, MAX_QUARTERS);
-        let local = Offset::from_seconds(quarters * QUARTER_HOUR).unwrap_or(Offset::UTC).to_datetime(self.time);
+        let local = offset_of(quarters).to_datetime(self.time);
         let year = local.year().rem_euclid(100) as i8;
         let parts = [year, local.month(), local.day(), local.hour(), local.minute(), local.second()];
         out.extend(parts.map(|part| to_semi_octets(part as u8)));
@@ -89,7 +89,13 @@ impl Validity {
         let seconds = match self {
             Self::Relative(period) => period.as_secs(),
             Self::Until(time) => {
-                Stamp { time, offset: Offset::UTC }.write(out);
+                // In the first and last hours of the century, UTC may lie in another.
+                let quarters = match Offset::UTC.to_datetime(time).year() {
+                    ..2000 => MAX_QUARTERS,
+                    2000..2100 => 0,
+                    2100.. => -MAX_QUARTERS,
+                };
+                Stamp { time, offset: offset_of(quarters) }.write(out);
                 return ABSOLUTE;
             }
         };
@@ -103,6 +109,10 @@ impl Validity {
         out.extend([HOURS_MINUTES_SECONDS, hours, minutes, seconds, 0, 0, 0]);
         ENHANCED
     }
+}
+
+fn offset_of(quarters: i32) -> Offset {
+    Offset::from_seconds(quarters * QUARTER_HOUR).unwrap_or(Offset::UTC)
 }
 
 fn relative_seconds(code: u8) -> u64 {
@@ -123,7 +133,9 @@ fn enhanced_seconds(octets: [u8; 7]) -> Result<Option<u64>, Error> {
         NOT_GIVEN => return Ok(None),
         AS_RELATIVE => period.next().map(relative_seconds),
         SECONDS => period.next().filter(|seconds| *seconds != 0).map(u64::from),
-        HOURS_MINUTES_SECONDS => (0..3).try_fold(0, |sum, _| Some(sum * 60 + from_semi_octets(period.next()?)? as u64)),
+        HOURS_MINUTES_SECONDS => [100, 60, 60].into_iter().try_fold(0, |sum, limit| {
+            Some(sum * 60 + from_semi_octets(period.next()?).filter(|part| *part < limit)? as u64)
+        }),
         _ => None,
     };
     seconds.map(Some).ok_or(Error::BadValidity)

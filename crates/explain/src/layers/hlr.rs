@@ -98,7 +98,8 @@ impl Parameter<'_> {
                 let argument = RoutingInfoForSmArg::decode(octets)?;
                 self.number("msisdn", "", argument.msisdn);
                 self.fields.text("service_centre", argument.centre);
-                self.flags("flags", [(argument.priority, "priority"), (!argument.will_deliver, "will not deliver")]);
+                self.fields
+                    .flags("flags", [(argument.priority, "priority"), (!argument.will_deliver, "will not deliver")]);
                 self.compare(|out, version| argument.write(out, version))
             }
             Operation::InformServiceCentre => {
@@ -114,7 +115,7 @@ impl Parameter<'_> {
                     (argument.not_reachable, "not reachable"),
                     (argument.memory_full, "memory full"),
                 ];
-                self.flags("status", status);
+                self.fields.flags("status", status);
                 self.compare(|out, _| argument.write(out))
             }
             Operation::ReportSmDeliveryStatus => {
@@ -122,7 +123,7 @@ impl Parameter<'_> {
                 self.number("msisdn", "", argument.msisdn);
                 self.fields.text("service_centre", argument.centre);
                 self.subject("outcome", argument.outcome);
-                self.flags("flags", [(argument.is_for_gprs, "for GPRS")]);
+                self.fields.flags("flags", [(argument.is_for_gprs, "for GPRS")]);
                 self.compare(|out, version| argument.write(out, version))
             }
             Operation::ReadyForSm => {
@@ -131,7 +132,7 @@ impl Parameter<'_> {
                 self.subject("reason", argument.reason);
                 self.compare(|out, _| argument.write(out))
             }
-            Operation::AlertServiceCentre => {
+            Operation::AlertServiceCentre | Operation::AlertServiceCentreWithoutResult => {
                 let argument = AlertServiceCentreArg::decode(octets)?;
                 self.number("msisdn", "", argument.msisdn);
                 self.fields.text("service_centre", argument.centre);
@@ -148,13 +149,13 @@ impl Parameter<'_> {
             Operation::RestoreData => {
                 let result = RestoreDataRes::decode(octets)?;
                 self.fields.text("hlr", result.hlr);
-                self.flags("flags", [(result.not_reachable, "not reachable")]);
+                self.fields.flags("flags", [(result.not_reachable, "not reachable")]);
                 self.compare(|out, _| result.write(out))
             }
             Operation::PurgeMs => {
                 let is = |freeze_tmsi| self.compare(|out, _| PurgeMsRes { freeze_tmsi }.write(out, 3)) == Shown::Fully;
                 let Some(freeze_tmsi) = [false, true].into_iter().find(|it| is(*it)) else { return Ok(Shown::Not) };
-                self.flags("flags", [(freeze_tmsi, "freeze TMSI")]);
+                self.fields.flags("flags", [(freeze_tmsi, "freeze TMSI")]);
                 Shown::Fully
             }
             Operation::SendAuthenticationInfo => self.vectors()?,
@@ -190,7 +191,7 @@ impl Parameter<'_> {
         self.subject("imsi", argument.imsi);
         let names_a_number = Reader::new(self.octets).read()?.constructed;
         self.fields.optional_number("requested_vectors", names_a_number.then_some(argument.vectors));
-        self.flags("flags", [(!argument.is_for_vlr, "not for a VLR")]);
+        self.fields.flags("flags", [(!argument.is_for_vlr, "not for a VLR")]);
         if let Some((rand, auts)) = argument.resynchronisation {
             self.out.mention("(resynchronisation)");
             self.fields.hex("rand", &rand);
@@ -237,8 +238,8 @@ impl Parameter<'_> {
         }
         let broadcasts =
             data.broadcasts.iter().map(|it| format!("{}{}", it.group, if it.may_start { "" } else { " (listens)" }));
-        self.joined("broadcasts", broadcasts);
-        self.joined("groups", data.groups.iter());
+        self.fields.joined("broadcasts", broadcasts);
+        self.fields.joined("groups", data.groups.iter());
         for (key, trigger) in [("o_csi", data.camel.calls), ("mo_sms_csi", data.camel.short_messages)] {
             trigger.into_iter().for_each(|trigger| self.fields.group(key, trigger_fields(trigger)));
         }
@@ -250,18 +251,18 @@ impl Parameter<'_> {
         self.subject("imsi", argument.imsi);
         self.services([&argument.bearer_services, &argument.teleservices, &argument.supplementary_services]);
         let all = [(argument.broadcasts, "broadcasts"), (argument.groups, "groups"), (argument.camel, "CAMEL data")];
-        self.flags("withdraws_all", all);
+        self.fields.flags("withdraws_all", all);
         Ok(self.compare(|out, version| argument.write(out, version)))
     }
 
     fn services(&mut self, lists: [&[u8]; 3]) {
         for (key, codes) in ["bearer_services", "teleservices", "supplementary_services"].into_iter().zip(lists) {
-            self.joined(key, codes.iter().map(|code| format!("{code:#04x}")));
+            self.fields.joined(key, codes.iter().map(|code| format!("{code:#04x}")));
         }
     }
 
     fn camel_phases(&mut self, CamelPhases(bits): CamelPhases) {
-        self.joined("camel_phases", (1..=4).filter(|phase| bits >> (phase - 1) & 1 == 1));
+        self.fields.joined("camel_phases", (1..=4).filter(|phase| bits >> (phase - 1) & 1 == 1));
     }
 
     /// A field that the summary has too.
@@ -273,15 +274,6 @@ impl Parameter<'_> {
     fn number(&mut self, key: &'static str, words: &str, number: AddressString) {
         self.out.mention(format_args!("{words}{}", number.digits));
         self.fields.text(key, number);
-    }
-
-    fn flags<const N: usize>(&mut self, key: &'static str, flags: [(bool, &str); N]) {
-        self.joined(key, flags.into_iter().filter_map(|(is_set, name)| is_set.then_some(name)));
-    }
-
-    fn joined(&mut self, key: &'static str, items: impl Iterator<Item = impl Display>) {
-        let items: Vec<_> = items.map(|item| item.to_string()).collect();
-        self.fields.optional(key, (!items.is_empty()).then(|| items.join(", ")));
     }
 
     /// All has been shown if what was read is written as the same octets, in either version.

@@ -8,7 +8,7 @@ use ffn_map::ussd::{UssdArg, UssdRes, UssdString};
 use ffn_map::{Error, ErrorCode, Operation};
 use ffn_tcap::Code;
 
-use super::{follow_me, hlr};
+use super::{follow_me, hlr, sms};
 use crate::Explanation;
 use crate::fields::Fields;
 
@@ -91,6 +91,7 @@ pub(super) fn parameter(
             Ok(shown(octets, if has_gateway { 3 } else { 1 }))
         }
         (Role::Result, SendRoutingInfo) => routing_result(octets, fields, out),
+        (Role::Argument, Operation::MoForwardSm | Operation::MtForwardSm) => sms::forward(octets, fields, out),
         _ => hlr::parameter(role, operation, octets, fields, out),
     }
 }

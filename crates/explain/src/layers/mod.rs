@@ -10,6 +10,7 @@ mod m3ua;
 mod map;
 mod mtp;
 mod sccp;
+mod sms;
 mod tcap;
 mod uus;
 

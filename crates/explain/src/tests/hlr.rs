@@ -31,6 +31,7 @@ fn the_parameters_of_the_hlr_are_put_into_words() {
         (63, "3004 03020260", "informServiceCentre", "status: not reachable, memory full"),
         (47, "300f 0404919919f2 0404919939f4 0a0101", "99912 absentSubscriber", "service centre: 99934"),
         (66, "3008 8003000111 0a0101", "001011 memoryAvailable", "reason"),
+        (49, "300c 0404919919f2 0404919939f4", "WithoutResult 99912", "service centre: 99934"),
         (64, "300c 0404919919f2 0404919939f4", "99912", "service centre: 99934"),
     ];
     let results = [

@@ -6,6 +6,7 @@ mod command;
 mod hlr;
 mod messages;
 mod properties;
+mod sms;
 mod uus;
 
 use std::net::SocketAddr;
