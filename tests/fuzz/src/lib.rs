@@ -45,9 +45,9 @@ pub fn assert_reads_back<T: FromStr + Display + PartialEq>(text: &str) {
 }
 
 /// If the input is a `T`, that is written as octets of the same value.
-pub fn assert_round_trip<T: PartialEq + Debug>(
+pub fn assert_round_trip<T: PartialEq + Debug, E: PartialEq + Debug>(
     input: &[u8],
-    decode: fn(&[u8]) -> Result<T, ffn_map::Error>,
+    decode: fn(&[u8]) -> Result<T, E>,
     write: fn(&T, &mut Vec<u8>),
 ) {
     if let Ok(value) = decode(input) {
