@@ -121,7 +121,12 @@ fn history(store: &Store, format: Format, query: &Query, rules: &Rules) -> Resul
             detail,
             request,
             alias,
-            user, message, calling_number, calling_msisdn, .. } = event;
+            user,
+            message,
+            calling_number,
+            calling_msisdn,
+            ..
+        } = event;
         let (id, at, action, actor, origin) = (Some(id), Some(at), Some(action), Some(actor), Some(origin));
         [
             id,
@@ -135,7 +140,13 @@ fn history(store: &Store, format: Format, query: &Query, rules: &Rules) -> Resul
             outcome,
             detail,
             request,
-            held_since, alias, user, message, calling_number, calling_msisdn]
+            held_since,
+            alias,
+            user,
+            message,
+            calling_number,
+            calling_msisdn,
+        ]
         .map(Option::unwrap_or_default)
     });
     Ok(ffn_tables::write_sheet(format, &HISTORY_COLUMNS, rows)?)

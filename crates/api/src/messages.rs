@@ -72,7 +72,9 @@ pub(crate) async fn list(
     let page = api.search(move |store| {
         let mut gathered = BTreeMap::new();
         store.memory().messages.for_each(|message| {
-            if to.as_ref().is_none_or(|to| message.target == *to) && let Some(place) = window.place(&mut gathered, message.id) {
+            if to.as_ref().is_none_or(|to| message.target == *to)
+                && let Some(place) = window.place(&mut gathered, message.id)
+            {
                 *place = Some(message);
             }
         });
@@ -86,10 +88,16 @@ pub(crate) async fn list(
 /// Needs the role operator. Its sender gets a report, if it asked for one. An attempt that is under way may still succeed.
 #[utoipa::path(delete, path = "/api/v1/messages/{id}", tag = "sms", params(("id" = String, Path)),
     responses((status = 204, description = "It is deleted")))]
-pub(crate) async fn delete(State(api): State<Api>, caller: Caller, _: NoQuery, Path(id): Path<String>) -> Result<StatusCode, Problem> {
+pub(crate) async fn delete(
+    State(api): State<Api>,
+    caller: Caller,
+    _: NoQuery,
+    Path(id): Path<String>,
+) -> Result<StatusCode, Problem> {
     let (actor, settings) = (caller.needs(Role::Operator)?, api.settings());
     let id = id.parse().map_err(|_| Problem::bad("id", "write its digits"))?;
-    let deleted = api.store().commit(actor, move |ledger| sms::settle(ledger, &settings.rules, id, (Fate::Deleted, None), None));
+    let deleted =
+        api.store().commit(actor, move |ledger| sms::settle(ledger, &settings.rules, id, (Fate::Deleted, None), None));
     deleted.await?.then_some(StatusCode::NO_CONTENT).ok_or_else(|| Problem::not_found("no such message is waiting"))
 }
 
@@ -107,7 +115,11 @@ pub struct SmppSession {
 /// List the dispatcher systems that are bound to this node
 #[utoipa::path(get, path = "/api/v1/smpp-sessions", tag = "sms", params(Paging),
     responses((status = 200, description = "In the order of their accounts", body = Page<SmppSession>)))]
-pub(crate) async fn sessions(State(api): State<Api>, _: Caller, Query(paging): Query<Paging>) -> Result<Json<Page<SmppSession>>, Problem> {
+pub(crate) async fn sessions(
+    State(api): State<Api>,
+    _: Caller,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<SmppSession>>, Problem> {
     let mut sessions = api.0.parts.smpp.sessions();
     sessions.sort_by(|a, b| (&a.account, a.since).cmp(&(&b.account, b.since)));
     Ok(Json(paging.window()?.by_position(sessions.into_iter().map(|session| SmppSession {

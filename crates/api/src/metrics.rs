@@ -94,7 +94,12 @@ impl Scrape {
 
     fn accounts(&self, encoder: &mut DescriptorEncoder) -> fmt::Result {
         let (settings, smpp) = (self.0.settings(), &self.0.0.parts.smpp);
-        let each = settings.rules.sms.accounts.iter().map(|it| (vec![("account", it.name.to_string())], smpp.can_receive(&it.name).into()));
+        let each = settings
+            .rules
+            .sms
+            .accounts
+            .iter()
+            .map(|it| (vec![("account", it.name.to_string())], smpp.can_receive(&it.name).into()));
         family(encoder, "ffnd_smpp_receiving", Gauge, "1 while the account is bound to this node to receive.", each)
     }
 

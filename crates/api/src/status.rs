@@ -133,7 +133,12 @@ pub(crate) async fn status(State(api): State<Api>, caller: Caller, _: NoQuery) -
     for (task, outcome, count) in parts.metrics.outcomes().into_iter().filter(|(.., count)| *count > 0) {
         operations.entry(<&str>::from(task).to_owned()).or_default().insert(outcome, count);
     }
-    let roles = [("hlr", settings.roles.hlr), ("ffn", settings.roles.ffn), ("scp", settings.roles.scp), ("smsc", settings.roles.smsc)];
+    let roles = [
+        ("hlr", settings.roles.hlr),
+        ("ffn", settings.roles.ffn),
+        ("scp", settings.roles.scp),
+        ("smsc", settings.roles.smsc),
+    ];
     Json(Status {
         version: env!("CARGO_PKG_VERSION").into(),
         started: api.0.started,

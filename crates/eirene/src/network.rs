@@ -35,7 +35,10 @@ impl Network {
         self.prefixes.iter().find_map(|prefix| {
             // A prefix that is no more than the country code would take any digits.
             let lengths = 1..=COUNTRY_DIGITS.min(prefix.len().saturating_sub(2));
-            Msisdn::new(lengths.filter_map(|length| prefix.take(length).join(national)).find(|it| it.starts_with(*prefix))?).ok()
+            Msisdn::new(
+                lengths.filter_map(|length| prefix.take(length).join(national)).find(|it| it.starts_with(*prefix))?,
+            )
+            .ok()
         })
     }
 

@@ -118,9 +118,16 @@ pub enum Fate {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Content {
-    Text { data: UserData, reports: Reports },
+    Text {
+        data: UserData,
+        reports: Reports,
+    },
     /// On the message `about`, whose sender and addresses it keeps.
-    Report { about: i64, submitted: Moment, fate: Fate },
+    Report {
+        about: i64,
+        submitted: Moment,
+        fate: Fate,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

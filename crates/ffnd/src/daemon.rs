@@ -92,7 +92,8 @@ impl Daemon {
         let secure = config.tls_address().map(|address| listen(address, "api", background)).transpose()?;
         let (accounts, smpp_tls) = config.load_smpp_secrets()?;
         let smpp_tls = smpp_tls.map(|Tls(acceptor)| watch::Sender::new(acceptor));
-        let [smpp_plain, smpp_secure] = config.smpp.addresses().map(|it| it.map(|address| listen(address, "smsc", background)).transpose());
+        let [smpp_plain, smpp_secure] =
+            config.smpp.addresses().map(|it| it.map(|address| listen(address, "smsc", background)).transpose());
         let smpp_listeners = [(smpp_plain?, None), (smpp_secure?, smpp_tls.as_ref().map(watch::Sender::subscribe))];
 
         let node = Node::start(config.settings.clone(), config.signalling.clone(), store.clone())?;

@@ -3,17 +3,17 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use ffn_digits::Digits;
 use ffn_eirene::Msisdn;
 use ffn_eirene::fmf::{Order, SubscriptionChanged};
 use ffn_eirene::scp::{BadQuestion, Finding, Question};
-use ffn_digits::Digits;
 use ffn_map::ussd::{UssdArg, UssdRes, UssdString};
 use ffn_map::{AddressString, ErrorCode};
 use ffn_stack::{Complaint, Stack};
 
-use crate::{HLR_SSN, Service};
 use crate::call::{Caller, Reply, Response};
 use crate::ussd::{Asked, Parsed, answer, without_padding};
+use crate::{HLR_SSN, Service};
 
 impl Service {
     /// A request that another node's HLR has checked.

@@ -40,7 +40,11 @@ enum Unaccepted {
 
 impl Service {
     /// mo-forwardSM, which version 2 calls forwardSM.
-    pub(crate) fn take_from_mobile(self: &Rc<Self>, caller: Caller<'_>, parameter: &[u8]) -> Result<Reply, ffn_map::Error> {
+    pub(crate) fn take_from_mobile(
+        self: &Rc<Self>,
+        caller: Caller<'_>,
+        parameter: &[u8],
+    ) -> Result<Reply, ffn_map::Error> {
         let ForwardSmArg { destination, origin, tpdu, .. } = ForwardSmArg::decode(parameter)?;
         let sender = if let Party::Msisdn(number) = origin { Msisdn::new(number.digits).ok() } else { None };
         let (submit, msisdn) = match (Submit::decode(&tpdu), sender) {
@@ -48,13 +52,19 @@ impl Service {
             (Err(ffn_sms::Error::OtherType), _) => return Ok(Response::Error(ErrorCode::FacilityNotSupported).into()),
             (submit, _) => {
                 let why = submit.err().map_or("it has no sender".into(), |error| error.to_string());
-                caller.stack.monitor().complain(Complaint::Map, format_args!("a short message from {}: {why}", caller.origin));
+                caller
+                    .stack
+                    .monitor()
+                    .complain(Complaint::Map, format_args!("a short message from {}: {why}", caller.origin));
                 return Ok(Response::Error(ErrorCode::UnexpectedDataValue).into());
             }
         };
-        let is_ours = |centre: AddressString| centre == self.centre() || centre.digits == self.settings.borrow().global_title;
+        let is_ours =
+            |centre: AddressString| centre == self.centre() || centre.digits == self.settings.borrow().global_title;
         let calling = match destination {
-            Party::Centre(centre) if is_ours(AddressString::international(centre.digits)) => self.calling_mobile(msisdn, caller.origin),
+            Party::Centre(centre) if is_ours(AddressString::international(centre.digits)) => {
+                self.calling_mobile(msisdn, caller.origin)
+            }
             _ => Err(Rejection::OtherCentre),
         };
         let offer = Offer {
@@ -65,7 +75,8 @@ impl Service {
             validity: submit.validity,
             parts: vec![submit.data],
         };
-        let (service, stack, actor) = (Rc::clone(self), caller.stack.clone(), Actor::Mobile { msisdn: Some(msisdn), via: caller.origin });
+        let (service, stack, actor) =
+            (Rc::clone(self), caller.stack.clone(), Actor::Mobile { msisdn: Some(msisdn), via: caller.origin });
         Ok(Reply::later(async move { answer(&service.take(&stack, actor, offer).await) }))
     }
 
@@ -74,7 +85,8 @@ impl Service {
         let (settings, memory) = (self.settings.borrow(), self.store.memory());
         let network = self.network_at(Location::Title(msisdn.digits()));
         let is_known = match memory.owner(msisdn) {
-            Some(imsi) => (memory.home_record(imsi).serving()).is_none_or(|it| self.network_at(it.location()) == self.network_at(switch)),
+            Some(imsi) => (memory.home_record(imsi).serving())
+                .is_none_or(|it| self.network_at(it.location()) == self.network_at(switch)),
             None => network.is_some_and(|code| !settings.roles.hlr || code != settings.rules.networks.home().code),
         };
         is_known.then(|| Calling::of_phone(memory, msisdn)).ok_or(Rejection::Sender)
@@ -108,9 +120,12 @@ impl Service {
         let settings = self.settings();
         let (rules, home) = (&settings.rules, settings.rules.networks.home());
         let holder = match *target {
-            Target::Function(number) if number.is_of(home.code) => self.store.memory().registration(number).map(|it| it.holder),
+            Target::Function(number) if number.is_of(home.code) => {
+                self.store.memory().registration(number).map(|it| it.holder)
+            }
             Target::Function(number) => {
-                let ffn = rules.networks.of_number(number).and_then(|network| network.ffn).ok_or(Rejection::Destination)?;
+                let ffn =
+                    rules.networks.of_number(number).and_then(|network| network.ffn).ok_or(Rejection::Destination)?;
                 match self.ask_ffn(stack, ffn, Question::Function(number)).await.ok_or(Rejection::NoAnswer)? {
                     Finding::Found(Destination::Phone(holder)) => Some(holder),
                     Finding::Unknown => return Err(Rejection::Destination),
@@ -128,13 +143,15 @@ impl Service {
             return Ok(Response::Error(ErrorCode::UnexpectedDataValue).into());
         };
         let service = Rc::clone(self);
-        Ok(Reply::later(async move { service.wake(mobile).await.map_or(Response::PASSING_FAULT, |()| Response::Acknowledged) }))
+        Ok(Reply::later(async move {
+            service.wake(mobile).await.map_or(Response::PASSING_FAULT, |()| Response::Acknowledged)
+        }))
     }
 
     pub(crate) async fn wake(&self, mobile: Msisdn) -> Result<(), StoreFault> {
-        let abroad = self.tried_abroad.borrow();
-        let further: Vec<_> = abroad.iter().filter(|(_, tried)| **tried == mobile).map(|(number, _)| Target::Function(*number)).collect();
-        drop(abroad);
+        let further: Vec<_> = (self.tried_abroad.borrow().iter())
+            .filter_map(|(number, tried)| (*tried == mobile).then_some(Target::Function(*number)))
+            .collect();
         self.store.commit(Actor::Node, move |ledger| sms::wake(ledger, mobile, &further)).await
     }
 
@@ -158,7 +175,11 @@ fn answer(taken: &Result<i64, Unaccepted>) -> Response {
 }
 
 /// Takes submit_sm. The server's windows bound what is under way.
-pub(crate) async fn take_from_dispatchers(service: Rc<Service>, stack: Stack, mut arrivals: mpsc::Receiver<ffn_smpp::Submission>) {
+pub(crate) async fn take_from_dispatchers(
+    service: Rc<Service>,
+    stack: Stack,
+    mut arrivals: mpsc::Receiver<ffn_smpp::Submission>,
+) {
     let (mut tasks, mut batch) = (JoinSet::new(), Vec::new());
     while arrivals.recv_many(&mut batch, usize::MAX >> 1).await > 0 {
         let is_current = service.store.catch_up().await == Freshness::Current;

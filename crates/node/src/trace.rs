@@ -7,18 +7,18 @@ use std::time::Instant;
 use ffn_digits::Digits;
 use ffn_eirene::{FunctionalNumber, Imsi, Msisdn, Networks, Request};
 use ffn_m3ua::{Data, PointCode};
-use ffn_map::forward_sm::{ForwardSmArg, Party};
-use ffn_map::{AddressString, Operation};
-use ffn_sms::{Submit, Terminated};
 use ffn_map::authentication::{SendAuthenticationInfoArg, Vectors};
 use ffn_map::call_handling::{RoutingInfo, SendRoutingInfoArg, SendRoutingInfoRes};
 use ffn_map::dialogue::Open;
+use ffn_map::forward_sm::{ForwardSmArg, Party};
 use ffn_map::location::{CancelLocationArg, PurgeMsArg, RestoreDataArg, UpdateLocationArg};
 use ffn_map::roaming_number::ProvideRoamingNumberArg;
 use ffn_map::short_message::{AlertServiceCentreArg, ReadyForSmArg, RoutingInfoForSmArg};
 use ffn_map::subscriber_data::{DeleteSubscriberDataArg, SubscriberData};
 use ffn_map::ussd::UssdArg;
+use ffn_map::{AddressString, Operation};
 use ffn_sccp::{Address, Reassembler, ReassemblyLimits};
+use ffn_sms::{Submit, Terminated};
 use ffn_stack::{Direction, Frame};
 use ffn_store::Memory;
 use ffn_tcap::{Component, Header, Invoke, Message, TransactionId};
@@ -79,7 +79,8 @@ impl Subject {
     }
 
     fn is_in_short_message(&self, invoke: Invoke<'_>) -> bool {
-        let is_forwarding = matches!(Operation::of(invoke.operation), Some(Operation::MoForwardSm | Operation::MtForwardSm));
+        let is_forwarding =
+            matches!(Operation::of(invoke.operation), Some(Operation::MoForwardSm | Operation::MtForwardSm));
         let Some(Ok(argument)) = is_forwarding.then(|| ForwardSmArg::decode(invoke.parameter)) else { return false };
         let other = match (argument.destination, Terminated::decode(&argument.tpdu)) {
             (Party::Centre(_), _) => Submit::decode(&argument.tpdu).ok().map(|submit| submit.destination),

@@ -35,12 +35,16 @@ impl Stored for Entry {
             "detail",
             "request",
             "alias",
-            "alias_user", "message", "calling_number", "calling_msisdn",
+            "alias_user",
+            "message",
+            "calling_number",
+            "calling_msisdn",
         ],
     };
 
     fn values(&self) -> Values {
-        let Record { action, number, msisdn, imsi, held_since, outcome, detail, request, alias, user, message } = &self.record;
+        let Record { action, number, msisdn, imsi, held_since, outcome, detail, request, alias, user, message } =
+            &self.record;
         vec![
             integer(self.id),
             integer(self.at.0),
@@ -86,7 +90,8 @@ impl Stored for Entry {
 }
 
 fn particulars(fields: &mut Fields<'_>) -> Result<Option<Box<Particulars>>, Damage> {
-    let (id, calling) = (fields.optional_integer()?, Calling { number: fields.optional()?, msisdn: fields.optional()? });
+    let (id, calling) =
+        (fields.optional_integer()?, Calling { number: fields.optional()?, msisdn: fields.optional()? });
     Ok(id.map(|id| Box::new(Particulars { id: (id != 0).then_some(id), calling })))
 }
 
@@ -124,11 +129,13 @@ impl Query {
         let record = &entry.record;
         let calling = record.message.as_ref().map(|message| message.calling).unwrap_or_default();
         let concerns = |msisdn: Msisdn| {
-            [record.msisdn, calling.msisdn].contains(&Some(msisdn)) || record.action == Action::ForcedOut && entry.actor.parse() == Ok(msisdn)
+            [record.msisdn, calling.msisdn].contains(&Some(msisdn))
+                || record.action == Action::ForcedOut && entry.actor.parse() == Ok(msisdn)
         };
-        self.numbers.is_none_or(|range| record.number.iter().chain(&calling.number).any(|number| range.contains(*number)))
- && (!self.only_messages || record.message.is_some())
- && (self.message.is_none() || self.message == record.message.as_ref().and_then(|message| message.id))
+        self.numbers
+            .is_none_or(|range| record.number.iter().chain(&calling.number).any(|number| range.contains(*number)))
+            && (!self.only_messages || record.message.is_some())
+            && (self.message.is_none() || self.message == record.message.as_ref().and_then(|message| message.id))
             && self.msisdn.is_none_or(concerns)
             && (self.alias.is_none() || self.alias == record.alias)
             && (self.user.is_none() || self.user == record.user)

@@ -5,7 +5,8 @@ const STEPS: [&str; 5] = [
     include_str!("schema/1.sql"),
     include_str!("schema/2.sql"),
     include_str!("schema/3.sql"),
-    include_str!("schema/4.sql"), include_str!("schema/5.sql"),
+    include_str!("schema/4.sql"),
+    include_str!("schema/5.sql"),
 ];
 
 pub const SCHEMA_VERSION: u32 = STEPS.len() as u32;

@@ -54,13 +54,15 @@ pub struct Account {
 impl Policy {
     /// The account with the longest pattern for a number, or the first of several.
     pub fn account_of(&self, target: &Target) -> Option<&Account> {
-        let fit = |account: &Account| account.numbers.iter().filter(|it| it.matches(target)).map(|it| it.digits.len()).max();
+        let fit =
+            |account: &Account| account.numbers.iter().filter(|it| it.matches(target)).map(|it| it.digits.len()).max();
         let fitting = self.accounts.iter().rev().filter_map(|account| Some((fit(account)?, account)));
         fitting.max_by_key(|(length, _)| *length).map(|(_, account)| account)
     }
 
     pub fn permits(&self, name: &str, source: &Target) -> bool {
-        let mut own = self.accounts.iter().filter(|account| &*account.name == name).flat_map(|account| &account.numbers);
+        let mut own =
+            self.accounts.iter().filter(|account| &*account.name == name).flat_map(|account| &account.numbers);
         own.any(|pattern| pattern.matches(source))
     }
 }
@@ -71,13 +73,19 @@ mod tests {
 
     #[test]
     fn the_longest_pattern_receives_and_any_may_send() {
-        let account = |name: &str, numbers: &[&str]| Account { name: name.into(), numbers: numbers.iter().map(|it| it.parse().unwrap()).collect() };
+        let account = |name: &str, numbers: &[&str]| Account {
+            name: name.into(),
+            numbers: numbers.iter().map(|it| it.parse().unwrap()).collect(),
+        };
         let accounts = vec![account("all", &["0497*", "+4918357*"]), account("desk", &["04971234501"])];
         let policy = Policy { accounts, ..Policy::default() };
         let receiver = |text: &str| policy.account_of(&text.parse().unwrap()).map(|account| &*account.name);
         let targets = ["04971234501", "04971234502", "+4918357000001", "04921234501", "+4918358000001"];
         assert_eq!(targets.map(receiver), [Some("desk"), Some("all"), Some("all"), None, None]);
-        assert!(policy.permits("all", &targets[0].parse().unwrap()) && !policy.permits("desk", &targets[1].parse().unwrap()));
+        assert!(
+            policy.permits("all", &targets[0].parse().unwrap())
+                && !policy.permits("desk", &targets[1].parse().unwrap())
+        );
         assert!(["", "*", "+", "04*1", "++49"].iter().all(|bad| bad.parse::<NumberPattern>().is_err()));
     }
 }

@@ -44,9 +44,11 @@ impl Rules {
         match networks.dialled(digits).filter(|_| !is_phone) {
             Some(number) if number.call_type() == CallType::ShortCode => Err(Rejection::ShortCode),
             Some(number) => Ok(Target::Function(number)),
-            None => (phone(digits).or_else(|| phone(prefixed()?)).or_else(|| networks.home().with_country_code(digits)))
-                .map(Target::Phone)
-                .ok_or(Rejection::Destination),
+            None => {
+                (phone(digits).or_else(|| phone(prefixed()?)).or_else(|| networks.home().with_country_code(digits)))
+                    .map(Target::Phone)
+                    .ok_or(Rejection::Destination)
+            }
         }
     }
 

@@ -34,14 +34,16 @@ fn record(action: Action, target: Option<&Target>, called: Option<Msisdn>, parti
 
 /// The record of a message that is discarded.
 pub fn refusal(calling: Calling, dialled: Address, target: Option<&Target>, why: Rejection) -> Record {
-    record(Action::SmsRefused, target, None, Particulars { id: None, calling }).detail(format_args!("to {dialled}: {why}"))
+    record(Action::SmsRefused, target, None, Particulars { id: None, calling })
+        .detail(format_args!("to {dialled}: {why}"))
 }
 
 /// Stores all parts or none. Returns the id of the last.
 pub fn accept(ledger: &mut dyn Ledger, rules: &Rules, submission: Submission) -> Decision<i64, Rejection> {
     let Submission { sender, calling, dialled, target, called, parts, reports, expires } = submission;
     let (policy, submitted, count, mut id) = (&rules.sms, ledger.now(), parts.len(), 0);
-    if ledger.message_count() + count > policy.max_waiting || ledger.mailbox_size(&target) + count > policy.max_mailbox {
+    if ledger.message_count() + count > policy.max_waiting || ledger.mailbox_size(&target) + count > policy.max_mailbox
+    {
         return Ok(Err(Rejection::QueueFull));
     }
     let longest = if matches!(target, Target::Function(_)) { policy.function_validity } else { policy.validity };
@@ -68,7 +70,9 @@ pub fn settle(
     let Some(message) = ledger.remove_message(id)?.map(Arc::unwrap_or_clone) else { return Ok(false) };
     let (calling, is_delivered) = (message.calling, fate == Fate::Delivered);
     let (reports, action, about) = match message.content {
-        Content::Text { reports, .. } => (reports, if is_delivered { Action::SmsDelivered } else { Action::SmsFailed }, id),
+        Content::Text { reports, .. } => {
+            (reports, if is_delivered { Action::SmsDelivered } else { Action::SmsFailed }, id)
+        }
         Content::Report { .. } if is_delivered => return Ok(true),
         Content::Report { about, .. } => (Reports::Never, Action::SmsReportFailed, about),
     };
@@ -89,7 +93,9 @@ pub fn settle(
     }
     let content = Content::Report { about: id, submitted: message.submitted, fate };
     let (expires, progress) = (now.after(rules.sms.validity), Progress::default());
-    ledger.put_message(Message { id: report_id, target, content, submitted: now, expires, progress, ..message }).map(|()| true)
+    ledger
+        .put_message(Message { id: report_id, target, content, submitted: now, expires, progress, ..message })
+        .map(|()| true)
 }
 
 /// Ends those of the messages whose validity is over, unless a node is delivering them.

@@ -51,9 +51,13 @@ impl Verb {
     pub(super) fn run(self, node: &Connection) -> anyhow::Result<()> {
         let messages = Route::new("messages");
         match self {
-            Self::List { to, limit } => node.show_list::<WaitingMessage>(&messages.maybe("to", to), limit, "No message waits."),
+            Self::List { to, limit } => {
+                node.show_list::<WaitingMessage>(&messages.maybe("to", to), limit, "No message waits.")
+            }
             Self::Delete { id } => node.delete(&messages.segment(id), "The message is deleted."),
-            Self::Sessions(limit) => node.show_list::<SmppSession>(&Route::new("smpp-sessions"), limit, "Nobody is bound."),
+            Self::Sessions(limit) => {
+                node.show_list::<SmppSession>(&Route::new("smpp-sessions"), limit, "Nobody is bound.")
+            }
         }
     }
 }

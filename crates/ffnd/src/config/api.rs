@@ -59,7 +59,11 @@ pub(crate) struct TlsConfig {
 
 impl TlsSection {
     pub(super) fn build(&self, source: &Source) -> TlsConfig {
-        TlsConfig { listen: self.listen.0, certificate: source.resolve(&self.certificate), key: source.resolve(&self.key) }
+        TlsConfig {
+            listen: self.listen.0,
+            certificate: source.resolve(&self.certificate),
+            key: source.resolve(&self.key),
+        }
     }
 }
 
@@ -68,7 +72,9 @@ impl TlsConfig {
         let read = |path: &Path, key| {
             let mut text = Vec::new();
             let read = File::open(path).and_then(|file| file.take(MAX_PEM_BYTES).read_to_end(&mut text));
-            read.map(|_| text).map_err(|error| Fault::new(format_args!("{section}.{key}"), format_args!("{}: {error}", path.display())))
+            read.map(|_| text).map_err(|error| {
+                Fault::new(format_args!("{section}.{key}"), format_args!("{}: {error}", path.display()))
+            })
         };
         Tls::from_pem(&read(&self.certificate, "certificate")?, &read(&self.key, "key")?)
             .map_err(|cause| Fault::new(section, cause))

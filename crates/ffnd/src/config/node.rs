@@ -44,7 +44,10 @@ impl Section {
     /// Without links and routes.
     pub(super) fn signalling(&self) -> Result<ffn_stack::Config, Fault> {
         let roles = self.roles()?;
-        let subsystems = [Some(HLR_SSN), roles.scp.then_some(SCP_SSN), roles.smsc.then_some(MSC_SSN)].into_iter().flatten().collect();
+        let subsystems = [Some(HLR_SSN), roles.scp.then_some(SCP_SSN), roles.smsc.then_some(MSC_SSN)]
+            .into_iter()
+            .flatten()
+            .collect();
         let defaults = ffn_stack::Config::new(self.point_code.0, self.global_title.0, subsystems);
         let max_dialogues = self.max_dialogues.unwrap_or(defaults.max_dialogues);
         require((16..=1_000_000).contains(&max_dialogues), "node.max_dialogues", "write a number from 16 to 1000000")?;

@@ -35,7 +35,8 @@ pub(crate) async fn run(service: Rc<Service>, stack: Stack) {
     let is_on_duty = || service.store.owns(Duty::Signalling) && service.settings.borrow().roles.smsc;
     let (in_flight, on_duty) = (Semaphore::new(MAX_IN_FLIGHT), watch::Sender::new(is_on_duty()));
     let courier = Rc::new(Courier { service: Rc::clone(&service), stack, in_flight, on_duty });
-    let (memory, mut bells, mut rounds) = (service.store.memory(), HashMap::<Target, Rc<Notify>>::new(), JoinSet::new());
+    let (memory, mut bells, mut rounds) =
+        (service.store.memory(), HashMap::<Target, Rc<Notify>>::new(), JoinSet::new());
     let mut duty_checks = tokio::time::interval(DUTY_CHECK);
     loop {
         let targets = tokio::select! {
@@ -78,13 +79,19 @@ impl Courier {
         while let Some(message) = memory.first_message(&target) {
             tokio::task::coop::consume_budget().await;
             let (situation, now) = (self.situation(&message), ffn_store::now());
-            let pause = failed.as_ref().filter(|(then, _)| *then == situation).map(|(_, until)| until.saturating_duration_since(Instant::now()));
+            let pause = failed
+                .as_ref()
+                .filter(|(then, _)| *then == situation)
+                .map(|(_, until)| until.saturating_duration_since(Instant::now()));
             if message.expires > now && pause.is_none_or(|pause| pause.is_zero()) {
                 failed = self.attempt(&message).await.map(|pause| (situation, Instant::now() + pause));
                 continue;
             }
             let (expired, next_expiry) = memory.expired_messages(&target, now, EXPIRIES_AT_ONCE);
-            let mut pause = pause.filter(|pause| !pause.is_zero()).unwrap_or(LONGEST_PAUSE).min(next_expiry.map_or(LONGEST_PAUSE, |next| next.since(now)));
+            let mut pause = pause
+                .filter(|pause| !pause.is_zero())
+                .unwrap_or(LONGEST_PAUSE)
+                .min(next_expiry.map_or(LONGEST_PAUSE, |next| next.since(now)));
             if !expired.is_empty() && situation.on_duty {
                 let settings = self.service.settings();
                 self.service.persist(move |ledger| sms::expire(ledger, &settings.rules, &expired)).await;
@@ -140,7 +147,11 @@ impl Courier {
             Err(Miss::Elsewhere) => return Some(LONGEST_PAUSE),
             Err(Miss::Local) => return Some(patience.min(settings.sms_retry).max(LOCAL_PAUSE)),
             Err(Miss::Passing(cause)) => {
-                service.metrics.count(Task::DeliverSms, &Response::Error(ffn_map::ErrorCode::AbsentSubscriberSm), began.elapsed());
+                service.metrics.count(
+                    Task::DeliverSms,
+                    &Response::Error(ffn_map::ErrorCode::AbsentSubscriberSm),
+                    began.elapsed(),
+                );
                 service.persist(move |ledger| sms::note_failure(ledger, id, cause)).await;
                 return Some(patience.max(settings.sms_retry));
             }
@@ -148,7 +159,11 @@ impl Courier {
             Ok(Recipient::Mobile(msisdn)) => ((Fate::Delivered, Some(msisdn)), None),
             Ok(Recipient::Account(name, msisdn)) => ((Fate::Delivered, msisdn), Some(format!("to account {name}"))),
         };
-        let outcome = if ending.0 == Fate::Delivered { Response::Acknowledged } else { Response::Error(ffn_map::ErrorCode::SmDeliveryFailure) };
+        let outcome = if ending.0 == Fate::Delivered {
+            Response::Acknowledged
+        } else {
+            Response::Error(ffn_map::ErrorCode::SmDeliveryFailure)
+        };
         service.metrics.count(Task::DeliverSms, &outcome, began.elapsed());
         service.persist(move |ledger| sms::settle(ledger, &settings.rules, id, ending, remark).map(drop)).await;
         None
@@ -160,7 +175,10 @@ impl Courier {
             Some(recipient) => recipient,
             None if !is_on_duty => return Err(self.off_duty()),
             None => {
-                let recipient = service.recipient(&self.stack, &message.target).await.map_err(|why| Miss::Passing(why.to_string()))?;
+                let recipient = service
+                    .recipient(&self.stack, &message.target)
+                    .await
+                    .map_err(|why| Miss::Passing(why.to_string()))?;
                 if let (Target::Function(number), Some(holder)) = (&message.target, recipient.msisdn()) {
                     service.tried_abroad.borrow_mut().insert(*number, holder);
                 }

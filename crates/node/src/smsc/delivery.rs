@@ -37,7 +37,12 @@ fn timestamp(moment: Moment) -> Timestamp {
 }
 
 impl Service {
-    pub(super) async fn deliver_to_account(&self, name: &str, called: Option<Msisdn>, message: &Message) -> Result<(), Miss> {
+    pub(super) async fn deliver_to_account(
+        &self,
+        name: &str,
+        called: Option<Msisdn>,
+        message: &Message,
+    ) -> Result<(), Miss> {
         let unbound = || Miss::Passing(format!("account {name} is not bound"));
         if !self.smpp.can_receive(name) {
             return Err(if self.store.is_shared() { Miss::Elsewhere } else { unbound() });
@@ -56,7 +61,11 @@ impl Service {
             (&Content::Report { about, submitted, fate }, sender) => Delivery::Receipt {
                 id: about,
                 source: message.dialled,
-                destination: if let Sender::Account { source, .. } = sender { *source } else { message.calling.shown() },
+                destination: if let Sender::Account { source, .. } = sender {
+                    *source
+                } else {
+                    message.calling.shown()
+                },
                 submitted: timestamp(submitted),
                 done: timestamp(message.submitted),
                 state: match fate {
@@ -84,9 +93,18 @@ impl Service {
             None => self.ask_hlr(stack, msisdn, message.progress.failed_attempts > 0).await?,
         };
         let tpdu = self.tpdu(message).into();
-        let argument = ForwardSmArg { destination: Party::Imsi(imsi), origin: Party::Centre(self.centre()), tpdu, more_to_send: false, imsi: None };
+        let argument = ForwardSmArg {
+            destination: Party::Imsi(imsi),
+            origin: Party::Centre(self.centre()),
+            tpdu,
+            more_to_send: false,
+            imsi: None,
+        };
         let called = crate::hlr::address_of(stack, switch, MSC_SSN);
-        let request = Request { called, ..self.centre_request(stack, msisdn, ContextKind::ShortMsgMtRelay, Operation::MtForwardSm) };
+        let request = Request {
+            called,
+            ..self.centre_request(stack, msisdn, ContextKind::ShortMsgMtRelay, Operation::MtForwardSm)
+        };
         let forwarded = stack.converse(request, async |dialogue, version| {
             let mut parameter = Vec::new();
             argument.write(&mut parameter, version);
@@ -99,7 +117,10 @@ impl Service {
         let failure = forwarded.await.err();
         let obstacle = failure.as_ref().and_then(obstacle_of);
         match (own, obstacle) {
-            (Some(imsi), _) if obstacle.is_some() || failure.is_none() && self.store.memory().home_record(imsi).waiting.is_some() => {
+            (Some(imsi), _)
+                if obstacle.is_some()
+                    || failure.is_none() && self.store.memory().home_record(imsi).waiting.is_some() =>
+            {
                 self.tell_own_hlr(imsi, obstacle, Some(switch)).await;
             }
             (None, Some(obstacle)) => self.tell_hlr(stack, msisdn, obstacle).await,
@@ -135,13 +156,19 @@ impl Service {
     }
 
     /// A repeat has priority, so that it is tried even if the HLR has missed the mobile's return.
-    async fn ask_hlr(&self, stack: &Stack, msisdn: Msisdn, priority: bool) -> Result<(ffn_digits::Digits, Location), Miss> {
+    async fn ask_hlr(
+        &self,
+        stack: &Stack,
+        msisdn: Msisdn,
+        priority: bool,
+    ) -> Result<(ffn_digits::Digits, Location), Miss> {
         let number = AddressString::international(msisdn.digits());
         let argument = RoutingInfoForSmArg { msisdn: number, priority, centre: self.centre(), will_deliver: true };
         let request = self.centre_request(stack, msisdn, ContextKind::ShortMsgGateway, Operation::SendRoutingInfoForSm);
         let answer = stack.request(request, |out, version| argument.write(out, version)).await;
         let answer = answer.map_err(|failure| miss(&failure, msisdn, "its HLR"))?;
-        let found = RoutingInfoForSmRes::decode(&answer.parameter).map_err(|error| Miss::Passing(format!("{msisdn}, its HLR: {error}")))?;
+        let found = RoutingInfoForSmRes::decode(&answer.parameter)
+            .map_err(|error| Miss::Passing(format!("{msisdn}, its HLR: {error}")))?;
         Ok((found.imsi, Location::Title(found.msc.digits)))
     }
 
@@ -153,7 +180,8 @@ impl Service {
         };
         let number = AddressString::international(msisdn.digits());
         let argument = ReportDeliveryStatusArg { msisdn: number, centre: self.centre(), outcome, is_for_gprs: false };
-        let request = self.centre_request(stack, msisdn, ContextKind::ShortMsgGateway, Operation::ReportSmDeliveryStatus);
+        let request =
+            self.centre_request(stack, msisdn, ContextKind::ShortMsgGateway, Operation::ReportSmDeliveryStatus);
         stack.request(request, |out, version| argument.write(out, version)).await.ok();
     }
 
@@ -177,12 +205,27 @@ impl Service {
         match message.content {
             Content::Text { ref data, reports } => {
                 let (originator, submitted) = (message.calling.shown(), stamp(message.submitted));
-                Deliver { originator, submitted, more_waiting, reports: reports == Reports::Always, data: data.clone() }.write(&mut out);
+                Deliver {
+                    originator,
+                    submitted,
+                    more_waiting,
+                    reports: reports == Reports::Always,
+                    data: data.clone(),
+                }
+                .write(&mut out);
             }
             Content::Report { submitted, fate, .. } => {
                 let reference = if let Sender::Mobile { reference, .. } = message.sender { reference } else { 0 };
                 let (submitted, discharged) = (stamp(submitted), stamp(message.submitted));
-                StatusReport { reference, recipient: message.dialled, submitted, discharged, status: status(fate), more_waiting }.write(&mut out);
+                StatusReport {
+                    reference,
+                    recipient: message.dialled,
+                    submitted,
+                    discharged,
+                    status: status(fate),
+                    more_waiting,
+                }
+                .write(&mut out);
             }
         }
         out
@@ -225,7 +268,8 @@ fn miss(failure: &Failure, msisdn: Msisdn, who: &str) -> Miss {
     use ErrorCode::{IllegalEquipment, IllegalSubscriber, TeleserviceNotProvisioned, UnknownSubscriber};
 
     let error = error_of(failure);
-    let cause = error.map_or_else(|| format!("{msisdn}, {who}: {failure}"), |error| format!("{msisdn}, {who}: {error}"));
+    let cause =
+        error.map_or_else(|| format!("{msisdn}, {who}: {failure}"), |error| format!("{msisdn}, {who}: {error}"));
     match error {
         Some(
             UserError::Plain(UnknownSubscriber | TeleserviceNotProvisioned | IllegalSubscriber | IllegalEquipment)

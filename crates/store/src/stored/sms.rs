@@ -41,8 +41,24 @@ impl Stored for Arc<Message> {
         table: "messages",
         keys: &["id"],
         others: &[
-            "target", "sender", "reference", "source", "calling_number", "calling_msisdn", "dialled", "submitted", "expires",
-            "failed_attempts", "last_failure", "alerts", "claimed_until", "about", "about_submitted", "fate", "reports", "data",
+            "target",
+            "sender",
+            "reference",
+            "source",
+            "calling_number",
+            "calling_msisdn",
+            "dialled",
+            "submitted",
+            "expires",
+            "failed_attempts",
+            "last_failure",
+            "alerts",
+            "claimed_until",
+            "about",
+            "about_submitted",
+            "fate",
+            "reports",
+            "data",
         ],
     };
 
@@ -55,12 +71,24 @@ impl Stored for Arc<Message> {
         row.extend([optional_text(self.calling.number), optional_text(self.calling.msisdn), address(self.dialled)]);
         let Progress { failed_attempts, last_failure, alerts, claimed_until } = &self.progress;
         row.extend([integer(self.submitted.0), integer(self.expires.0), integer(*failed_attempts)]);
-        row.extend([optional_text(last_failure.as_ref()), integer(*alerts), optional_integer(claimed_until.map(|it| it.0))]);
+        row.extend([
+            optional_text(last_failure.as_ref()),
+            integer(*alerts),
+            optional_integer(claimed_until.map(|it| it.0)),
+        ]);
         row.extend(match &self.content {
-            Content::Report { about, submitted, fate } => [integer(*about), integer(submitted.0), text(fate), Value::Null, Value::Null],
+            Content::Report { about, submitted, fate } => {
+                [integer(*about), integer(submitted.0), text(fate), Value::Null, Value::Null]
+            }
             Content::Text { data, reports } => {
                 let head = [data.protocol, data.scheme, data.has_header.into(), data.length];
-                [Value::Null, Value::Null, Value::Null, text(reports), text(hex::encode([&head, &*data.octets].concat()))]
+                [
+                    Value::Null,
+                    Value::Null,
+                    Value::Null,
+                    text(reports),
+                    text(hex::encode([&head, &*data.octets].concat())),
+                ]
             }
         });
         row
@@ -72,7 +100,8 @@ impl Stored for Arc<Message> {
             (msisdn, Some(reference), _) => Sender::Mobile { msisdn: parse(msisdn)?, reference },
             (name, None, source) => Sender::Account { name: name.into(), source: read_address(source)? },
         };
-        let (calling, dialled) = (Calling { number: fields.optional()?, msisdn: fields.optional()? }, read_address(fields.str()?)?);
+        let (calling, dialled) =
+            (Calling { number: fields.optional()?, msisdn: fields.optional()? }, read_address(fields.str()?)?);
         let (submitted, expires) = (Moment(fields.integer()?), Moment(fields.integer()?));
         let progress = Progress {
             failed_attempts: fields.integer()?,
@@ -81,7 +110,9 @@ impl Stored for Arc<Message> {
             claimed_until: fields.optional_integer()?.map(Moment),
         };
         let content = match (fields.optional_integer()?.zip(fields.optional_integer()?), fields.str()?) {
-            (Some((about, submitted)), fate) => Content::Report { about, submitted: Moment(submitted), fate: parse(fate)? },
+            (Some((about, submitted)), fate) => {
+                Content::Report { about, submitted: Moment(submitted), fate: parse(fate)? }
+            }
             (None, _) => Content::Text { reports: fields.required()?, data: read_data(fields.str()?)? },
         };
         Ok(Self::new(Message { id, target, sender, calling, dialled, content, submitted, expires, progress }))
