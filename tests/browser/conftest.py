@@ -42,6 +42,10 @@ plmn = "262-10"
 prefixes = ["491835"]
 smsc = "4918350000009"
 
+[[alias.mapping]]
+uri = "sip:train-{{number}}-{{function}}@rail.example"
+call_type = "train"
+
 [api]
 listen = "{api}"
 """

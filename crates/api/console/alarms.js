@@ -7,6 +7,8 @@ import { node } from "./monitor.js";
 const LOW_DISK_BYTES = 1024 ** 3;
 const MANY_ERRANDS = 100;
 
+export const CONFLICTS = "#/timetable?state=conflict";
+
 /** @param {Status["store"]} store */
 export const isDiskLow = (store) => store.free_bytes !== null && store.free_bytes < (store.bytes ?? 0) + LOW_DISK_BYTES;
 
@@ -28,12 +30,14 @@ export function alarms() {
     return alarm("bad", "The node does not answer.", stale, "The console keeps trying.");
   }
   if (!status) return null;
-  const { ready, links, store, key_alarm, reload_error } = status;
+  const { ready, links, store, key_alarm, reload_error, timetable } = status;
   const faults = links
     .filter((link) => link.state !== "active")
     .map(linkFault)
     .join(" ");
   const errands = html("a", { href: "#/errands" }, `${count(store.pending_errands)} are pending.`);
+  const conflicts = `${count(timetable.conflicts)} ${timetable.conflicts === 1 ? "run finds its" : "runs find their"}`;
+  const runs = html("a", { href: CONFLICTS }, `${conflicts} number held by another mobile.`);
   return [
     !ready && alarm("bad", "No link is active.", "Calls and registrations cannot reach this node. ", faults),
     store.expired && alarm("bad", "The database has been unreachable for too long.", "Calls fail too."),
@@ -45,5 +49,6 @@ export function alarms() {
     isDiskLow(store) &&
       alarm("warn", "The disk is nearly full.", `${size(store.free_bytes ?? 0)} are left for the store.`),
     hasManyErrands(store) && alarm("warn", "Errands are piling up.", errands),
+    timetable.conflicts > 0 && alarm("warn", "The timetable has a conflict.", runs),
   ];
 }

@@ -6,7 +6,7 @@ import { age, time, words } from "./format.js";
 import { node } from "./monitor.js";
 import { instructionName, isInstruction } from "./operations.js";
 import { pager } from "./pager.js";
-import { badge, card, facts, link, mobile, muted, table } from "./parts.js";
+import { badge, card, facts, link, mobile, muted, table, uriLink } from "./parts.js";
 
 /** How far back a refused registration is looked for, behind other refusals. */
 const REFUSALS_SEARCHED = 100;
@@ -26,6 +26,12 @@ const TONES = {
   location_cancelled: "warn",
   resynchronised: "warn",
   errand_abandoned: "bad",
+  activated: "good",
+  conflict: "bad",
+  run_missed: "bad",
+  alias_activated: "good",
+  alias_revoked: "warn",
+  alias_expired: "warn",
 };
 
 /** The actions whose own names say too little. @type {Record<string, string | undefined>} */
@@ -37,6 +43,13 @@ const NAMES = {
   profile_set: "Profile saved",
   cell_set: "Short code routed",
   cell_removed: "Short code route removed",
+  timetable_set: "Timetable changed",
+  activated: "Run started",
+  released: "Run ended",
+  conflict: "Timetable conflict",
+  alias_set: "Alias saved",
+  alias_user_set: "User profile saved",
+  alias_user_removed: "User profile removed",
 };
 
 /** What a USSD string asked for. @param {HistoryEvent} event */
@@ -73,12 +86,12 @@ async function askedBy({ actor, origin, msisdn }) {
 
 /** @param {HistoryEvent} event */
 async function row(event) {
-  const { at, action, functional_number, outcome, request } = event;
+  const { at, action, functional_number, outcome, request, alias, user } = event;
   return [
     time(at),
     badge(TONES[action] ?? "plain", NAMES[action] ?? words(action)),
-    functional_number && link("number", functional_number),
-    await concerned(event),
+    [functional_number && link("number", functional_number), alias && html("div", {}, uriLink("alias", alias))],
+    [await concerned(event), user && html("div", {}, uriLink("user", user))],
     [await why(event), (request || outcome) && html("div", {}, exchange(event))],
     await askedBy(event),
   ];
@@ -89,7 +102,7 @@ export function timeline(filter) {
   const pages = pager("history", filter);
   return async () => {
     const { items, controls } = await pages.load();
-    const headings = ["Time", "Event", "Number", "Mobile", "Details", "Asked by"];
+    const headings = ["Time", "Event", "Number, alias", "Mobile, user", "Details", "Asked by"];
     return card("Timeline", table(headings, await Promise.all(items.map(row)), "The history has nothing."), controls);
   };
 }

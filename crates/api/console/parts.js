@@ -8,11 +8,17 @@ const MOST_COLUMNS_ON_A_PHONE = 3;
 /** @param {string} view @param {string} subject */
 export const address = (view, subject) => `#/${view}/${encodeURIComponent(subject)}`;
 
+/** @param {string} view @param {Values} values */
+export const queryAddress = (view, values) => `#/${view}?${new URLSearchParams(values)}`;
+
 /** @param {Values} inputs As `GET /route` names them. */
-export const routeAddress = (inputs) => `#/route?${new URLSearchParams(inputs)}`;
+export const routeAddress = (inputs) => queryAddress("route", inputs);
 
 /** @param {"train" | "number" | "mobile"} view @param {string} digits */
 export const link = (view, digits) => html("a", { class: "digits", href: address(view, digits) }, digits);
+
+/** @param {"alias" | "user"} view @param {string} uri */
+export const uriLink = (view, uri) => html("a", { class: "uri", href: address(view, uri) }, html("bdi", {}, uri));
 
 /** A mobile's name and number. @param {string} msisdn */
 export async function mobile(msisdn) {

@@ -17,8 +17,11 @@ export const owner = ({ call_type, user_number }) => [
 /** @param {Registration[]} functions */
 export const leadDriver = (functions) => functions.find((held) => held.function_code === "01");
 
+/** @type {Record<string, string | undefined>} */
+const SOURCES = { operator: "set by an operator", timetable: "set by the timetable", alias: "activated as an alias" };
+
 /** @param {Registration} held @returns {Content} */
-export const since = (held) => [time(held.since), held.source === "operator" && muted(" · set by an operator")];
+export const since = ({ since, source }) => [time(since), SOURCES[source] && muted(` · ${SOURCES[source]}`)];
 
 /**
  * @param {Registration[]} registrations

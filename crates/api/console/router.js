@@ -1,6 +1,7 @@
 // Shows the view that the address names, such as #/train/12345.
 
 import { byId, html, show } from "./dom.js";
+import { aliasPage, aliases, userPage } from "./views/aliases.js";
 import { errands, history, notifications, trains } from "./views/lists.js";
 import { mobilePage } from "./views/mobile.js";
 import { numberPage } from "./views/number.js";
@@ -8,12 +9,15 @@ import { overview } from "./views/overview.js";
 import { profiles } from "./views/profiles.js";
 import { routePage } from "./views/route.js";
 import { search } from "./views/search.js";
+import { timetable } from "./views/timetable.js";
 import { trainPage } from "./views/train.js";
 
 /** @type {[RegExp, string, View][]} */
 const ROUTES = [
   [/^\/?$/, "Overview", overview],
   [/^\/trains$/, "Trains", trains],
+  [/^\/timetable(?:\?.*)?$/s, "Timetable", timetable],
+  [/^\/aliases(?:\?.*)?$/s, "Aliases", aliases],
   [/^\/route(?:\?.*)?$/s, "Route", routePage],
   [/^\/history$/, "History", history],
   [/^\/notifications$/, "Notifications", notifications],
@@ -22,6 +26,8 @@ const ROUTES = [
   [/^\/train\/(\d+)$/, "Train", trainPage],
   [/^\/number\/(\d+)$/, "Functional number", numberPage],
   [/^\/mobile\/(\d+)$/, "Mobile", mobilePage],
+  [/^\/alias\/(.+:.+)$/, "Alias", aliasPage],
+  [/^\/user\/(.+:.+)$/, "FRMCS user", userPage],
   [/^\/search\/(.+)$/, "Search for", search],
 ];
 

@@ -53,6 +53,30 @@ type Registration = {
 type Train = { train: string; functions: Registration[] };
 type Holder = { at: string; msisdn: string | null; since: string | null; until: string | null };
 
+type Run = {
+  functional_number: string;
+  from: string;
+  until: string;
+  msisdn: string;
+  state: string;
+  holder: string | null;
+};
+
+type Activation = { alias: string; user: string; msisdn: string | null; since: string; until: string | null };
+type AliasProfile = { aliases: string[]; take_over: boolean; msisdn: string | null };
+type AliasUser = { user: string; profile: AliasProfile | null; created: string[] };
+
+type Alias = {
+  uri: string;
+  kind: string;
+  functional_number: string | null;
+  max_holders: number;
+  take_over: boolean;
+  creator: string | null;
+  until: string | null;
+  holders: Activation[];
+};
+
 type Position = { area: string; at: string; fresh: boolean };
 
 type CellRow = {
@@ -88,6 +112,8 @@ type HistoryEvent = {
   outcome: string | null;
   detail: string | null;
   request: string | null;
+  alias: string | null;
+  user: string | null;
 };
 
 type Subscriber = {
@@ -154,6 +180,7 @@ type Status = {
     bytes: number | null;
     free_bytes: number | null;
   };
+  timetable: { runs: number; active: number; conflicts: number };
   open_dialogues: number;
   operations: Record<string, Record<string, number>>;
 };

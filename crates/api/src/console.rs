@@ -24,6 +24,7 @@ const FILES: &[(&str, &str)] = files![
     "dom.js",
     "events.js",
     "fields.js",
+    "filter.js",
     "form.css",
     "form.js",
     "format.js",
@@ -43,6 +44,8 @@ const FILES: &[(&str, &str)] = files![
     "registrations.js",
     "removal.js",
     "router.js",
+    "runs.js",
+    "views/aliases.js",
     "views/lists.js",
     "views/mobile.js",
     "views/number.js",
@@ -50,6 +53,7 @@ const FILES: &[(&str, &str)] = files![
     "views/profiles.js",
     "views/route.js",
     "views/search.js",
+    "views/timetable.js",
     "views/train.js",
 ];
 

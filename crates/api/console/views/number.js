@@ -5,13 +5,15 @@ import { html, show } from "../dom.js";
 import { latestRefusal, timeline } from "../events.js";
 import { clock, day, time } from "../format.js";
 import { live } from "../live.js";
-import { card, columns, facts, mobile } from "../parts.js";
+import { card, columns, facts, mobile, uriLink } from "../parts.js";
 import { functionName, owner, since } from "../registrations.js";
 import { mayRemove, removeButton } from "../removal.js";
 
-/** @param {Registration | null} held */
-async function holderCard(held) {
-  if (!held) return card("Holder", html("p", { class: "answer" }, "Nobody holds it on this node"));
+/** @param {Registration | null} held @param {string | null} uri Of its alias. */
+async function holderCard(held, uri) {
+  /** @type {[string, Content]} */
+  const alias = ["Alias", uri && uriLink("alias", uri)];
+  if (!held) return card("Holder", html("p", { class: "answer" }, "Nobody holds it on this node"), facts([alias]));
   return card(
     "Holder",
     html("p", { class: "answer" }, await mobile(held.msisdn)),
@@ -19,6 +21,7 @@ async function holderCard(held) {
       ["Function", functionName(held)],
       ["Belongs to", owner(held)],
       ["Since", since(held)],
+      alias,
     ]),
     mayRemove() && html("p", {}, removeButton(held)),
   );
@@ -58,8 +61,10 @@ export function numberPage(left, number) {
   const events = timeline(filter);
   const current = live(left, filter, async () => {
     const registration = get(numberPath(number)).catch(nullIf(404));
-    const [held, refusal, past] = await Promise.all([registration, latestRefusal(filter), events()]);
-    return [columns(await holderCard(held), refusal), past];
+    // Any event of a number names its alias, by today's mapping.
+    const alias = get("history", { ...filter, limit: 1 }).then(({ items }) => items[0]?.alias ?? null);
+    const [held, uri, refusal, past] = await Promise.all([registration, alias, latestRefusal(filter), events()]);
+    return [columns(await holderCard(held, uri), refusal), past];
   });
   return [inquiry(number), current];
 }

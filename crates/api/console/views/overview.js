@@ -1,6 +1,6 @@
 // The state of the node at a glance.
 
-import { hasManyErrands, isDiskLow } from "../alarms.js";
+import { CONFLICTS, hasManyErrands, isDiskLow } from "../alarms.js";
 import { get } from "../api.js";
 import { html, show } from "../dom.js";
 import { concerned, why } from "../events.js";
@@ -25,8 +25,16 @@ const tile = (title, value, note, tone = "") =>
     muted(note),
   );
 
+/** @param {Status["timetable"]} timetable */
+function timetableTile({ runs, active, conflicts }) {
+  const href = conflicts > 0 ? CONFLICTS : "#/timetable";
+  const note = html("a", { href }, `${count(active)} of ${count(runs)} runs active`);
+  const value = `${conflicts > 0 ? count(conflicts) : "No"} conflict${conflicts > 1 ? "s" : ""}`;
+  return tile("Timetable", value, note, conflicts > 0 ? "warn" : "good");
+}
+
 /** @param {Status} status */
-function tiles({ links, ready, store, open_dialogues }) {
+function tiles({ links, ready, store, timetable, open_dialogues }) {
   const active = links.filter((link) => link.state === "active").length;
   const linkTone = !ready ? "bad" : active < links.length ? "warn" : "good";
   const storeTone = store.fault !== null ? "bad" : isDiskLow(store) ? "warn" : "good";
@@ -38,6 +46,7 @@ function tiles({ links, ready, store, open_dialogues }) {
     tile("Links", `${active} of ${links.length} active`, links.map((link) => link.name).join(", "), linkTone),
     tile("Store", store.fault === null ? "Writable" : "Not writable", space, storeTone),
     tile("Registrations", count(store.registrations), `${count(store.subscribers)} subscribers`),
+    timetable.runs > 0 && timetableTile(timetable),
     tile("Notifications", count(store.pending_notifications), "not yet acknowledged"),
     isHlr() && tile("Errands", count(store.pending_errands), errands, hasManyErrands(store) ? "warn" : ""),
     tile("Dialogues", count(open_dialogues), "open now"),

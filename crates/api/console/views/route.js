@@ -2,13 +2,13 @@
 
 import { get, nullIf } from "../api.js";
 import { html } from "../dom.js";
-import { fieldControl } from "../fields.js";
+import { filterForm } from "../filter.js";
 import { culprit } from "../form.js";
 import { words } from "../format.js";
-import { live, refresh } from "../live.js";
+import { live } from "../live.js";
 import { instructionName } from "../operations.js";
 import { pager } from "../pager.js";
-import { card, columns, facts, link, mobile, muted, routeAddress, table } from "../parts.js";
+import { card, columns, facts, link, mobile, muted, table } from "../parts.js";
 
 /** @type {Field[]} */
 const FIELDS = [
@@ -94,19 +94,8 @@ function cellRows({ dialled, cell }) {
 
 /** @type {View} */
 export function routePage(left) {
-  // Not from the decoded fragment, in which a value's own `&` and `+` could not be told from the query's.
-  const asked = filled(Object.fromEntries(new URLSearchParams(location.hash.replace(/^[^?]*/, ""))));
-  const controls = FIELDS.map((field) => fieldControl(field, asked[field.name] ?? ""));
+  const { asked, controls, form } = filterForm("route", FIELDS, "Explain", "case");
   const rows = cellRows(asked);
-
-  /** @param {Event} event */
-  function submit(event) {
-    event.preventDefault();
-    const entered = Object.fromEntries(controls.map(({ field, read }) => [field.name, read()]));
-    const address = routeAddress(filled(entered));
-    if (address === location.hash) refresh();
-    else location.hash = address;
-  }
 
   async function answer() {
     for (const { input } of controls) input.removeAttribute("aria-invalid");
@@ -120,9 +109,5 @@ export function routePage(left) {
     }
   }
 
-  const fields = html("div", { class: "fields" }, controls.map((control) => control.element));
-  return [
-    html("form", { class: "card case", submit }, fields, html("button", { class: "primary" }, "Explain")),
-    live(left, {}, () => Promise.all([asked.dialled ? answer() : null, rows()])),
-  ];
+  return [form, live(left, {}, () => Promise.all([asked.dialled ? answer() : null, rows()]))];
 }

@@ -8,6 +8,7 @@ import { live } from "../live.js";
 import { node } from "../monitor.js";
 import { badge, card, columns, facts, link, mobile, muted, routeAddress } from "../parts.js";
 import { leadDriver, registrationTable, since } from "../registrations.js";
+import { runs } from "../runs.js";
 
 /** @param {Registration | undefined} driver */
 async function driverCard(driver) {
@@ -39,16 +40,17 @@ function positionCard({ area, at, fresh }, driver) {
 /** @type {View} */
 export function trainPage(left, train) {
   const filter = { train };
-  const events = timeline(filter);
+  const [events, timetabled] = [timeline(filter), runs(filter)];
   return live(left, filter, async () => {
     // Function codes have two digits, so one page holds them all.
     const functions = get("numbers", { train, limit: 100 });
     const reported = get(`trains/${train}/position`).catch(nullIf(404));
-    const loads = [functions, reported, latestRefusal(filter), events()];
-    const [{ items }, position, refusal, past] = await Promise.all(loads);
+    const loads = [functions, reported, latestRefusal(filter), events(), timetabled()];
+    const [{ items }, position, refusal, past, planned] = await Promise.all(loads);
     const holders = await registrationTable(items, "Holder", (held) => mobile(held.msisdn));
     const driver = leadDriver(items);
     const summary = columns(await driverCard(driver), refusal);
-    return [summary, position && positionCard(position, driver), card("Functions", holders), past];
+    const timetable = !planned.isEmpty && card("Runs", planned.content);
+    return [summary, position && positionCard(position, driver), card("Functions", holders), timetable, past];
   });
 }
