@@ -30,3 +30,7 @@ def test_the_demo_shows_trains(address, console, pytestconfig):
     console.search("12345")
     expect(console.card("Lead driver")).to_contain_text("Cab A")
     expect(console.card("Latest refusal")).to_contain_text("Cab B")
+    console.page.get_by_role("link", name="Timetable", exact=True).click()
+    expect(console.rows("Runs")).to_have_count(9)
+    console.page.get_by_role("link", name="Aliases", exact=True).click()
+    expect(console.rows("Aliases")).to_contain_text("2 of 3")

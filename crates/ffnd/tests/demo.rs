@@ -79,13 +79,16 @@ fn it_stays_with_trains_and_a_finished_capture_until_it_is_told_to_end() {
         let folder = TempDir::new().unwrap();
         let mut demo = Staying(demo(folder.path()).arg("--stay").stdout(Stdio::piped()).spawn().unwrap());
         let mut lines = BufReader::new(demo.0.stdout.take().unwrap()).lines().map(Result::unwrap);
-        assert!(lines.any(|line| line.starts_with("All 9 steps went right")));
+        assert!(lines.any(|line| line.starts_with("All 12 steps went right")));
         let console = lines.find(|line| line.contains("#token=")).unwrap().trim().to_owned();
         let captured = || fs::metadata(folder.path().join("ffnd-demo.pcap")).unwrap().len();
         let after_the_story = captured();
 
         assert!(ask(&console, "/").contains("content-security-policy: default-src 'none'"));
         assert_eq!(ask(&console, "/api/v1/cells").matches(r#""short_code":"1200""#).count(), 4);
+        let timetable = ask(&console, "/api/v1/timetable");
+        assert!(timetable.contains(r#""state":"active""#) && timetable.contains(r#""state":"planned""#), "{timetable}");
+        assert!(ask(&console, "/api/v1/aliases/sip:yard@rail.example/holders").contains("sip:shunter-2@rail.example"));
         wait_until("trains run", || ask(&console, "/api/v1/trains").matches("lead driver").count() >= 24);
         wait_until("they are called", || ask(&console, "/api/v1/status").contains(r#""route":{"ok""#));
         assert_eq!(captured(), after_the_story);
@@ -129,11 +132,22 @@ fn it_plays_every_step_and_leaves_only_the_capture() {
         "calls 4918358000002 -> roaming number 3366909070001\n   Cab B    rings",
         "sends an SMS to 1200 in cell 208-14-410-3021",
         "-> connectSMS to +33669700001#1200 through SMS centre +33669000009",
+        "imports a run of 04921357901 for 4918358000003",
+        "the run is active",
+        "calls 04921357901 -> forwarded to 4918358000003",
+        "Cab C    rings",
+        "sip:train-13579-01@rail.example is held by tel:+4918358000003",
+        "sip:train-13579-01@rail.example is held by sip:driver-7@rail.example",
+        "Cab C    is notified: ##214*04921357901*88*4918356000001*#",
+        "calls 04921357901 -> forwarded to 4918356000001",
+        "Server   hears alias_revoked of sip:train-13579-01@rail.example",
+        "for sip:driver-7@rail.example: taken over by 4918358000003",
+        "Cab C    rings",
         "SIGKILL",
         "calls 04921234507 -> forwarded to 4918358000001",
         "Cab A    rings",
         "roaming number 3366909070002\n   Cab B    rings",
-        "All 9 steps went right",
+        "All 12 steps went right",
     ] {
         rest = rest.split_once(wanted).unwrap_or_else(|| panic!("{wanted:?} is missing or out of order in\n{text}")).1;
     }

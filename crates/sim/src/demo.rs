@@ -3,12 +3,15 @@
 //! A [`World`] is the running network, and each step of [`story`] plays in it through a [`Narrator`].
 //! With `--stay`, a train [`service`] follows.
 
+mod api;
 mod dialling;
+mod frmcs;
 mod narrator;
 mod node;
 mod railway;
 mod service;
 mod story;
+mod timetable;
 mod world;
 
 use std::path::{Path, PathBuf};

@@ -49,7 +49,7 @@ impl Narrator {
         let element = element.ok_or_else(|| self.failure("the cab has no element to send"))?;
         self.present(&caller, Message::Setup, &element.encode(), &mut called, driver)?;
 
-        let (number, element) = network.node.presentation(desk.phone).await?;
+        let (number, element) = network.node.api()?.presentation(desk.phone).await?;
         self.line(desk.name, format_args!("asks the node's API what to present -> {number}"))?;
         self.present(&called, Message::Connect, &element, &mut caller, desk.number)
     }

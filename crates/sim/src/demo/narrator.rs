@@ -96,6 +96,14 @@ impl Narrator {
         }
     }
 
+    /// A call that must be forwarded to `phone`, which lies beyond the demo's network.
+    pub(super) async fn call_outward(&self, network: &Network, number: &str, phone: &str) -> Result<(), Error> {
+        let routed = network.switch.call(switch::hlr(parse(network.railway.node.title)?), parse(number)?, 3).await;
+        let routed = routed.map_err(|fault| self.failure(fault))?;
+        self.line(network.railway.name, format_args!("calls {number} -> {routed}"))?;
+        self.expect("the call's destination", (routed.forwarded, routed.to), (true, parse(phone)?))
+    }
+
     pub(super) async fn call_in_vain(&self, network: &Network, number: &str) -> Result<(), Error> {
         let legs = self.follow(network, number).await?;
         self.expect("the call's result", legs, [Err(Fault::Map(ErrorCode::UnknownSubscriber))])

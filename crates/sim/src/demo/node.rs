@@ -7,9 +7,9 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, io};
 
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::{TcpSocket, TcpStream};
+use tokio::net::TcpSocket;
 
+use super::api::{self, Api};
 use super::railway::{Railway, TOKEN_FILE};
 use crate::Error;
 use crate::runtime::remark;
@@ -19,8 +19,6 @@ const PARENT_VARIABLE: &str = "FFND_DEMO_PARENT";
 const CONFIG: &str = "ffnd.toml";
 const LOG: &str = "ffnd.log";
 const START_LIMIT: Duration = Duration::from_secs(30);
-const API_LIMIT: Duration = Duration::from_secs(15);
-const MAX_ANSWER_BYTES: u64 = 64 * 1024;
 const READY_POLL: Duration = Duration::from_millis(10);
 
 /// Dropping it kills the process.
@@ -55,8 +53,7 @@ impl Node {
 
     pub(super) async fn until_ready(&mut self) -> Result<(), Error> {
         let (name, deadline) = (self.railway.name, Instant::now() + START_LIMIT);
-        while !tokio::time::timeout_at(deadline.into(), self.is_ready()).await.is_ok_and(|ready| ready.unwrap_or(false))
-        {
+        while !tokio::time::timeout_at(deadline.into(), api::is_ready(self.api)).await.unwrap_or(false) {
             if let Some(status) = self.process.as_mut().and_then(|process| process.try_wait().ok()?) {
                 return Err(Error::Failed(format!("the node of {name} ended with {status}")));
             }
@@ -84,35 +81,13 @@ impl Node {
         Ok(format!("http://{}/#token={}", self.api, self.token()?))
     }
 
-    /// As a dispatcher system: asks the API which number a phone presents, and for the element that carries it.
-    pub(super) async fn presentation(&self, phone: &str) -> Result<(String, Vec<u8>), Error> {
-        let (path, header) =
-            (format!("/api/v1/presentation/{phone}"), format!("Authorization: Bearer {}\r\n", self.token()?));
-        let answer = tokio::time::timeout(API_LIMIT, self.get(&path, &header)).await;
-        let answer = answer.unwrap_or_else(|late| Err(late.into())).map_err(Error::io("ask the node's API"))?;
-        let read = || {
-            let body: serde_json::Value = serde_json::from_str(answer.split_once("\r\n\r\n")?.1).ok()?;
-            let field = |name| body.get(name)?.as_str();
-            Some((field("functional_number")?.to_owned(), hex::decode(field("user_to_user")?).ok()?))
-        };
-        read().ok_or_else(|| Error::Failed(format!("{path} names no number:\n{answer}")))
+    pub(super) fn api(&self) -> Result<Api, Error> {
+        Ok(Api { address: self.api, token: self.token()? })
     }
 
     fn token(&self) -> Result<String, Error> {
         let token = fs::read_to_string(self.folder.join(TOKEN_FILE)).map_err(Error::io("read the node's token"))?;
         Ok(token.trim().to_owned())
-    }
-
-    async fn is_ready(&self) -> io::Result<bool> {
-        Ok(self.get("/readyz", "").await?.starts_with("HTTP/1.0 200"))
-    }
-
-    /// The whole answer. In HTTP/1.0 it has no chunks, and ends with the connection.
-    async fn get(&self, path: &str, headers: &str) -> io::Result<String> {
-        let (mut stream, mut answer) = (TcpStream::connect(self.api).await?, String::new());
-        stream.write_all(format!("GET {path} HTTP/1.0\r\nHost: {}\r\n{headers}\r\n", self.api).as_bytes()).await?;
-        stream.take(MAX_ANSWER_BYTES).read_to_string(&mut answer).await?;
-        Ok(answer)
     }
 
     /// The user's own settings, which may name a real node, do not reach it.

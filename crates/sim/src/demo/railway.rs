@@ -50,6 +50,7 @@ pub(super) struct Subscriber<Text = &'static str> {
 
 pub(super) const CAB_A: Subscriber = Subscriber { name: "Cab A", imsi: "262108000000001", msisdn: "4918358000001" };
 pub(super) const CAB_B: Subscriber = Subscriber { name: "Cab B", imsi: "262108000000002", msisdn: "4918358000002" };
+pub(super) const CAB_C: Subscriber = Subscriber { name: "Cab C", imsi: "262108000000003", msisdn: "4918358000003" };
 
 pub(super) const DESK_1: Desk =
     Desk { name: "Desk 1", number: "04971111101", phone: "4918357000001", cell: cell(262, 10, 6699, 15437) };
@@ -70,7 +71,7 @@ pub(super) const GERMANY: Railway = Railway {
     node: SignallingPoint { point_code: 100, title: "4918350000001" },
     switch: SignallingPoint { point_code: 200, title: "4918350000007" },
     smsc: "4918350000009",
-    subscribers: &[CAB_A, CAB_B],
+    subscribers: &[CAB_A, CAB_B, CAB_C],
     desks: &[DESK_1, DESK_2],
 };
 
@@ -111,6 +112,10 @@ path = "ffnd.db"
 
 [history]
 retention = "1h"
+
+[[alias.mapping]]
+uri = "sip:train-{{number}}-{{function}}@rail.example"
+call_type = "train"
 
 [api]
 listen = "{api}"

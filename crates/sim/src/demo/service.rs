@@ -13,6 +13,7 @@ use tokio::time::sleep;
 use super::railway::{GERMANY, Subscriber, parse, subscriber_table};
 use super::story::DRIVER;
 use super::world::World;
+use super::{frmcs, timetable};
 use crate::runtime::say;
 use crate::{Error, Radio, Switch, switch};
 
@@ -29,12 +30,14 @@ pub(super) async fn run(mut world: World) -> Result<(), Error> {
     let fleet: Vec<_> = (0..LOCOMOTIVES).map(|index| [cab(index, 1), cab(index, 2)]).collect();
     let germany = &mut world.germany;
     germany.node.import("subscribers", &subscriber_table(fleet.as_flattened())).await?;
-    for cab in [&world.cab_a, &world.cab_b] {
+    for cab in [&world.cab_a, &world.cab_b, &world.cab_c] {
         _ = cab.radio.attach(3).await;
     }
     // The story's train gets its driver back, and a refusal to ask about.
     world.cab_a.radio.register(parse(DRIVER)?).await;
     world.cab_b.radio.register(parse(DRIVER)?).await;
+    timetable::plan_the_day(&germany.node).await?;
+    frmcs::staff_the_yard(&germany.node.api()?).await?;
 
     let mut running = JoinSet::new();
     for (index, [front, rear]) in (0..).zip(&fleet) {

@@ -3,6 +3,7 @@
 use super::narrator::Narrator;
 use super::railway::{CAB_A, CAB_B, DESK_1, DESK_2, FRENCH_DESK, Railway, parse};
 use super::world::World;
+use super::{frmcs, timetable};
 use crate::Error;
 use crate::runtime::say;
 
@@ -22,6 +23,9 @@ pub(super) async fn tell(world: &mut World, narrator: &mut Narrator) -> Result<(
     controllers(world, narrator).await?;
     border_crossing(world, narrator).await?;
     sms_from_abroad(world, narrator).await?;
+    timetable::departure(world, narrator).await?;
+    frmcs::user_takes_over(world, narrator).await?;
+    frmcs::radio_takes_over(world, narrator).await?;
     crash(world, narrator).await
 }
 
@@ -30,7 +34,7 @@ fn introduce(world: &World, narrator: &Narrator) -> Result<(), Error> {
     for Railway { name, code, node, .. } in [world.germany.railway, world.france.railway] {
         narrator.line(name, format_args!("international code {code}, global title {}", node.title))?;
     }
-    [&world.cab_a, &world.cab_b]
+    [&world.cab_a, &world.cab_b, &world.cab_c]
         .iter()
         .try_for_each(|cab| narrator.line(cab.name, format_args!("German cab radio {}", cab.radio.msisdn())))
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use ffn_transport::Kind;
 
 use super::node::Node;
-use super::railway::{CAB_A, CAB_B, FRANCE, GERMANY, RAILWAYS, Railway, Subscriber, card, parse};
+use super::railway::{CAB_A, CAB_B, CAB_C, FRANCE, GERMANY, RAILWAYS, Railway, Subscriber, card, parse};
 use crate::radio::RadioConfig;
 use crate::{Attachment, Capture, Error, Radio, Stp, StpConfig, Switch, SwitchConfig, switch};
 
@@ -19,6 +19,7 @@ pub(super) struct World {
     pub(super) france: Network,
     pub(super) cab_a: Cab,
     pub(super) cab_b: Cab,
+    pub(super) cab_c: Cab,
     pub(super) stp: Stp,
 }
 
@@ -52,7 +53,8 @@ impl World {
                 network.node.import(kind, &table).await?;
             }
         }
-        Ok(Self { cab_a: germany.cab(&CAB_A)?, cab_b: germany.cab(&CAB_B)?, germany, france, stp })
+        let (cab_a, cab_b, cab_c) = (germany.cab(&CAB_A)?, germany.cab(&CAB_B)?, germany.cab(&CAB_C)?);
+        Ok(Self { cab_a, cab_b, cab_c, germany, france, stp })
     }
 
     pub(super) async fn stop(self) {
