@@ -129,6 +129,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} fails to tell a VLR or SMS centre of changes. See ffnd errands and ffnd history."
 
+      - alert: FfndTimetableConflict
+        expr: ffnd_timetable_conflicts > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "Runs at {{ $labels.instance }} find their number held by another. See ffnd timetable list --state conflict."
+
       - alert: FfndHistoryIncomplete
         expr: increase(ffnd_history_lost_records_total[15m]) > 0
         labels: { severity: warning }

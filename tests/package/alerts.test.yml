@@ -220,3 +220,16 @@ tests:
         eval_time: 20m
         exp_samples:
           - { labels: '{alertname="FfndDatabaseUnreachable"}', value: 1 }
+
+  - name: one timetable conflict lasts, and another ends as the earlier cab deregisters
+    interval: 1m
+    input_series:
+      - { series: 'up{job="ffnd", instance="a"}', values: 1x30 }
+      - { series: 'ffnd_timetable_conflicts{job="ffnd", instance="a"}', values: 0x12 1x17 }
+      - { series: 'ffnd_timetable_conflicts{job="ffnd", instance="b"}', values: 0x17 1x3 0x8 }
+      - { series: 'ffnd_timetable_conflicts{job="ffnd", instance="c"}', values: 0x30 }
+    promql_expr_test:
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="FfndTimetableConflict", instance="a"}', value: 1 }
