@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from . import in_process, postgres, rates, scale, tails
+from . import in_process, postgres, rates, scale, tails, timetable
 from .figures import Figures
 from .node import Population
 from .programs import Programs
@@ -29,6 +29,7 @@ PARTS: dict[str, tuple[Callable[[Stage], None], list[str]]] = {
     "sctp": (rates.sctp, ["ffnd"]),
     "tails": (tails.tails, ["ffnd"]),
     "import": (tails.importing, ["ffnd"]),
+    "timetable": (timetable.timetable, ["ffnd"]),
     "scale": (scale.scale, ["ffnd"]),
     "codecs": (in_process.codecs, ["codecs"]),
     "allocations": (in_process.allocations, ["ffnd", "allocations"]),
@@ -73,9 +74,9 @@ def parse_arguments() -> argparse.Namespace:
     usual = [name for name in PARTS if name != "postgres"]
     parser.add_argument("--only", metavar="NAME,...", type=part_names, default=usual, help="run only these parts")
     option("--runs", "N", between(1, 100), 5, "runs of each measurement")
-    option("--import-runs", "N", between(1, 100), 1, "runs of the part import")
+    option("--import-runs", "N", between(1, 100), 1, "runs of the parts import and timetable")
     option("--seconds", "S", between(0.1, 600.0), 1.5, "measured time of a run")
-    option("--rate", "N", between(1, 1_000_000), 10_000, "calls routed a second in the parts tails and import")
+    option("--rate", "N", between(1, 1_000_000), 10_000, "calls routed a second in tails, import and timetable")
     option("--keys", "N", between(rates.WINDOW, MAX_KEYS), 100_000, "subscribers, and registrations")
     option("--large-keys", "N", between(1, MAX_KEYS), 1_000_000, "the same for the parts import and scale")
     option("--folder", "PATH", Path, "/var/tmp", "where the stores go for the time of the run; on a real disk")
