@@ -45,7 +45,7 @@ impl Railway {
             errand_attempts: 2,
             max_rates: has(3).then(|| ("033".parse().unwrap(), 2)).into_iter().collect(),
             ..Settings::new(
-                Roles { hlr: true, ffn: true },
+                Roles { hlr: true, ffn: true, scp: true, smsc: true },
                 rules,
                 digits(NODE_TITLE),
                 "262109999999999".parse().unwrap(),
