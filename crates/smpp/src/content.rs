@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use ffn_sms::{Alphabet, Error, UserData, septets};
+use ffn_sms::{Alphabet, Error, MAX_OCTETS, UserData, septets};
 use jiff::Timestamp;
 use rusmpp::CommandStatus as Status;
 use rusmpp::pdus::SubmitSm;
@@ -21,6 +21,7 @@ const HAS_CLASS: u8 = 0x10;
 
 // Elements of a header (TS 23.040 9.2.3.24).
 const CONCATENATION: u8 = 0x00;
+const PORTS: u8 = 0x04;
 const WIDE_PORTS: u8 = 0x05;
 const WIDE_CONCATENATION: u8 = 0x08;
 
@@ -64,6 +65,7 @@ impl<'a> Options<'a> {
     fn extend(&self, header: &mut Vec<u8>) -> Result<(), Status> {
         let present = elements(header).ok_or(Status::EsmeRinvesmclass)?;
         if let Some(destination) = self.destination_port
+            && !present.contains(&PORTS)
             && !present.contains(&WIDE_PORTS)
         {
             header.extend(
@@ -116,16 +118,29 @@ pub(crate) fn read(pdu: &SubmitSm) -> Result<Vec<UserData>, Status> {
         scheme |= HAS_CLASS | class;
     }
     let parts = match UserData::join(pdu.protocol_id, scheme, &header, &body) {
-        // A header describes one part, and would be wrong for several.
-        Err(Error::TooLong) if header.is_empty() => {
-            UserData::concatenated(pdu.protocol_id, scheme, &body, REFERENCE.fetch_add(1, Ordering::Relaxed))
-        }
+        Err(Error::TooLong) => split(pdu.protocol_id, scheme, &header, &body),
         single => single.map(|part| vec![part]),
     };
     match parts {
         Ok(parts) if parts.len() <= MAX_PARTS => Ok(parts),
         Err(Error::NotASeptet(_)) => Err(Status::EsmeRinvdcs),
         _ => Err(Status::EsmeRinvmsglen),
+    }
+}
+
+/// Data for an application takes its ports into every part. Any other header describes one part alone.
+fn split(protocol: u8, scheme: u8, header: &[u8], body: &[u8]) -> Result<Vec<UserData>, Error> {
+    let reference = REFERENCE.fetch_add(1, Ordering::Relaxed);
+    match (header, Alphabet::of(scheme)) {
+        ([], _) => UserData::concatenated(protocol, scheme, body, reference),
+        ([PORTS, 2, _, _] | [WIDE_PORTS, 4, _, _, _, _], Alphabet::Octets) => {
+            let numbered = |total, number| [header, &[CONCATENATION, 3, reference, total, number]].concat();
+            let parts = body.chunks(MAX_OCTETS - 1 - numbered(0, 0).len());
+            let total = u8::try_from(parts.len()).map_err(|_| Error::TooManyParts)?;
+            let join = |(number, part)| UserData::join(protocol, scheme, &numbered(total, number), part);
+            (1..=total).zip(parts).map(join).collect()
+        }
+        _ => Err(Error::TooLong),
     }
 }
 

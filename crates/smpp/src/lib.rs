@@ -118,3 +118,6 @@ pub struct Session {
     pub is_encrypted: bool,
     pub since: Timestamp,
 }
+
+#[cfg(test)]
+mod tests;

@@ -14,7 +14,7 @@ use crate::registry::{Job, Registry};
 use crate::{Delivery, Session, Settings, Submission, Undelivered, deliver, session};
 
 /// Further ones are closed at once, so that links never run out of descriptors.
-const MAX_CONNECTIONS: u32 = 256;
+pub(crate) const MAX_CONNECTIONS: u32 = 256;
 /// Of all sessions together. Further ones are throttled.
 const MAX_UNTAKEN_SUBMISSIONS: usize = 4096;
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(200);
