@@ -121,6 +121,20 @@ groups:
         annotations:
           summary: "{{ $value }} errands wait at {{ $labels.instance }}. See ffnd errands."
 
+      - alert: FfndMessagesWaiting
+        expr: ffnd_waiting_messages > 1000
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value }} short messages wait at {{ $labels.instance }}. See ffnd sms list."
+
+      - alert: FfndDispatcherUnbound
+        expr: max without (instance) (max_over_time(ffnd_smpp_receiving[1d])) > max without (instance) (ffnd_smpp_receiving)
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: "The account {{ $labels.account }} is bound to no node, so its messages wait. See ffnd sms sessions."
+
       - alert: FfndErrandsFailing
         expr: >-
           sum without (operation, outcome)

@@ -209,6 +209,22 @@ tests:
           - { labels: '{alertname="FfndErrandsPending"}', value: 1 }
           - { labels: '{alertname="FfndErrandsFailing"}', value: 1 }
 
+  - name: one dispatcher system leaves, one moves to the other node, and one only ever sends
+    interval: 1m
+    input_series:
+      - { series: 'up{job="ffnd", instance="a"}', values: 1x30 }
+      - { series: 'ffnd_waiting_messages{job="ffnd", instance="a"}', values: 2000x30 }
+      - { series: 'ffnd_smpp_receiving{job="ffnd", instance="a", account="leaves"}', values: 1x10 0x20 }
+      - { series: 'ffnd_smpp_receiving{job="ffnd", instance="a", account="moves"}', values: 1x10 0x20 }
+      - { series: 'ffnd_smpp_receiving{job="ffnd", instance="b", account="moves"}', values: 0x10 1x20 }
+      - { series: 'ffnd_smpp_receiving{job="ffnd", instance="a", account="sends"}', values: 0x30 }
+    promql_expr_test:
+      - expr: count by (alertname, account) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="FfndDispatcherUnbound", account="leaves"}', value: 1 }
+          - { labels: '{alertname="FfndMessagesWaiting"}', value: 1 }
+
   - name: one of two nodes is cut off from the database
     interval: 1m
     input_series:

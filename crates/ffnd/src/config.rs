@@ -129,7 +129,10 @@ impl Config {
 
     /// Reads the files that hold secrets, which a client of the API has no need or right to.
     pub(crate) fn load_secrets(&self, missing: MissingToken) -> Result<Secrets, Error> {
-        self.api.load_secrets(missing).map_err(|fault| self.source.locate(fault))
+        let mut secrets = self.api.load_secrets(missing).map_err(|fault| self.source.locate(fault))?;
+        let passwords = self.smpp.password_files.iter().map(|(_, path)| path).chain(&self.password_file);
+        secrets.warnings.extend(passwords.filter_map(|path| api::exposure(path)));
+        Ok(secrets)
     }
 
     /// The same for dispatcher systems.

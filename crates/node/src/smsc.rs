@@ -8,7 +8,7 @@ use std::rc::Rc;
 use ffn_eirene::lda::Destination;
 use ffn_eirene::scp::{Finding, Question};
 use ffn_eirene::sms::{self, Calling, Recipient, Rejection, Reports, Sender, Submission, Target};
-use ffn_eirene::{Actor, Directory, Location, Moment, Msisdn, StoreFault};
+use ffn_eirene::{Actor, Directory, FunctionalNumber, Location, Moment, Msisdn, StoreFault};
 use ffn_map::errors::DeliveryCause;
 use ffn_map::forward_sm::{ForwardSmArg, Party};
 use ffn_map::short_message::AlertServiceCentreArg;
@@ -103,8 +103,11 @@ impl Service {
             self.store.note(actor.clone(), sms::refusal(calling, dialled, target.as_ref().ok(), why));
             Unaccepted::Rejected(why)
         };
-        let (calling, target) = (calling.map_err(refuse)?, target.clone().map_err(refuse)?);
+        let (mut calling, target) = (calling.map_err(refuse)?, target.clone().map_err(refuse)?);
         let called = self.recipient(stack, &target).await.map_err(refuse)?.msisdn();
+        if let (None, Actor::Mobile { msisdn: Some(msisdn), via }) = (calling.number, &actor) {
+            calling.number = self.number_abroad(stack, *msisdn, *via).await;
+        }
         let expires = validity.map(|validity| match validity {
             Validity::Relative(span) => ffn_store::now().after(span),
             Validity::Until(time) => Moment(time.as_millisecond()),
@@ -113,6 +116,17 @@ impl Service {
         let in_force = settings.clone();
         let stored = self.store.commit(actor.clone(), move |ledger| sms::accept(ledger, &in_force.rules, submission));
         stored.await.map_err(Unaccepted::Unstored)?.map_err(refuse)
+    }
+
+    /// The number that a sender holds in the network it is in (6.1, `DN:`). Without an answer, its MSISDN is shown.
+    async fn number_abroad(&self, stack: &Stack, msisdn: Msisdn, switch: Location) -> Option<FunctionalNumber> {
+        let settings = self.settings();
+        let networks = &settings.rules.networks;
+        let visited = networks.of_node(switch).filter(|network| network.code != networks.home().code)?;
+        match self.ask_ffn(stack, visited.ffn?, Question::Phone(msisdn)).await? {
+            Finding::Found(Destination::Function(number)) if number.is_of(visited.code) => Some(number),
+            _ => None,
+        }
     }
 
     /// Who would get a message now: the local query of 6.4, or for another network's number the question of 6.1.

@@ -185,8 +185,8 @@ impl Memory {
             }
             if let Some(holder) = new_holder {
                 self.by_holder.of(&holder).write().insert((holder, Some(number)));
-                self.stir(Target::Function(number));
             }
+            self.stir(Target::Function(number));
         }
         old
     }

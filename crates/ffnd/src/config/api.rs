@@ -157,13 +157,17 @@ impl ApiConfig {
             if token.expose_secret().len() < GOOD_TOKEN_LENGTH {
                 warnings.push(format!("{} holds a token of fewer than {GOOD_TOKEN_LENGTH} characters", path.display()));
             }
-            if path.metadata().is_ok_and(|file| file.permissions().mode() & 0o004 != 0) {
-                warnings.push(format!("every user of this host can read {}: chmod o-r it", path.display()));
-            }
+            warnings.extend(exposure(path));
             users.push(User { name: user.name.as_str().into(), role: user.role, token });
         }
         Ok(Secrets { users, tls: self.tls.as_ref().map(|tls| tls.load("api.tls")).transpose()?, warnings })
     }
+}
+
+/// A warning, if a file that holds a secret is open to all.
+pub(super) fn exposure(path: &Path) -> Option<String> {
+    let is_open = path.metadata().is_ok_and(|file| file.permissions().mode() & 0o004 != 0);
+    is_open.then(|| format!("every user of this host can read {}: chmod o-r it", path.display()))
 }
 
 /// White space around the token is ignored.

@@ -46,7 +46,7 @@ struct AccountSection {
 pub(crate) struct SmppConfig {
     pub(crate) listen: Option<SocketAddr>,
     pub(crate) tls: Option<TlsConfig>,
-    password_files: Vec<(String, PathBuf)>,
+    pub(super) password_files: Vec<(String, PathBuf)>,
     window: usize,
     enquire_link: Duration,
     answer_timeout: Duration,

@@ -26,6 +26,7 @@ pub(crate) const NODE: &str = "4918350000001";
 pub(crate) const ADMIN_TOKEN: &str = "admin-0123456789abcdef0123456789";
 pub(crate) const OPERATOR_TOKEN: &str = "operator-0123456789abcdef0123456789";
 pub(crate) const VIEWER_TOKEN: &str = "viewer-0123456789abcdef0123456789";
+pub(crate) const SMPP_PASSWORD: &str = "k3y/x9Qz";
 
 const CONFIG: &str = r#"
 [node]
@@ -99,6 +100,10 @@ impl Railway {
 
     /// Each pair replaces a text in the usual configuration. The store is PostgreSQL if one is named, else SQLite.
     pub(crate) fn with(changes: &[(&str, &str)]) -> Self {
+        Self::for_subscribers(SUBSCRIBERS, changes)
+    }
+
+    pub(crate) fn for_subscribers(subscribers: &str, changes: &[(&str, &str)]) -> Self {
         let stp = Stp::listen(1);
         let mut config = replaced(CONFIG, changes);
         if !config.contains("[store]")
@@ -108,7 +113,7 @@ impl Railway {
         }
         let mut railway = Self { node: Process::prepare(&config.replace("STP_ADDRESS", &stp.address())), stp };
         railway.start();
-        assert_eq!(railway.node.import("subscribers", SUBSCRIBERS).status, 200);
+        assert_eq!(railway.node.import("subscribers", subscribers).status, 200);
         railway
     }
 

@@ -16,5 +16,6 @@ mod relay;
 mod routing;
 mod scp;
 mod signalling;
+mod smsc;
 mod store;
 mod timetable;

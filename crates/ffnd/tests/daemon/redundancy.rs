@@ -5,14 +5,19 @@ use crate::harness::*;
 const SERVICE: &str = "4918350000005";
 
 fn pair() -> (Database, Railway, Railway) {
+    pair_of(Railway::with)
+}
+
+/// `start` takes changes to the configuration.
+pub(crate) fn pair_of<T>(start: impl Fn(&[(&str, &str)]) -> T) -> (Database, T, T) {
     let database = fresh_database().expect("FFND_TEST_POSTGRES is not set");
     let store = format!("[store]\nurl = \"{}\"\ntimeout = \"2s\"\n[api]", database.url());
     let [a, b] = [NODE, "4918350000002"]
-        .map(|own| Railway::with(&[("[api]", &store), (NODE, &format!("{own}\"\nservice_title = \"{SERVICE}"))]));
+        .map(|own| start(&[("[api]", &store), (NODE, &format!("{own}\"\nservice_title = \"{SERVICE}"))]));
     (database, a, b)
 }
 
-fn store_status(node: &Process, field: &str) -> serde_json::Value {
+pub(crate) fn store_status(node: &Process, field: &str) -> serde_json::Value {
     node.api("GET", "status", "").json()["store"][field].clone()
 }
 

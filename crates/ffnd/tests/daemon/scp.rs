@@ -12,7 +12,7 @@ use ffn_tcap::{DialoguePortion, Header, TransactionId, write_invoke};
 use crate::harness::*;
 
 const CELL: &str = "262-10-6699-15437";
-const FRENCH_CELL: &str = "208-14-6699-15437";
+pub(crate) const FRENCH_CELL: &str = "208-14-6699-15437";
 const CELLS: &str = "mcc,mnc,lac,ci,area,short_code,functional_number,phone_number
 262,10,6699,15437,,1200,,4918357000001
 262,10,6699,*,,1200,,4918357000002
@@ -65,14 +65,14 @@ fn dial(stp: &mut Stp, mobile: Mobile, number: &str, place: &str) -> String {
     instruction(stp, id)
 }
 
-fn start_sending(stp: &mut Stp, number: &str, place: &str) -> TransactionId {
+pub(crate) fn start_sending(stp: &mut Stp, number: &str, place: &str) -> TransactionId {
     let (destination, calling) = (dialled(number), Some(e164(DRIVER.msisdn)));
     let argument = InitialDpSmsArg { destination, calling, cell: cell(place), ..Default::default() };
     trigger(stp, switch_of(place), Context { service: Service::Sms, phase: 3 }, |out| argument.write(out))
 }
 
 /// An international number has a plus.
-fn instruction(stp: &mut Stp, id: TransactionId) -> String {
+pub(crate) fn instruction(stp: &mut Stp, id: TransactionId) -> String {
     let answer = stp.answer_to(id);
     assert!(matches!(answer.message().header, Header::End { .. }), "{answer:?}");
     let (operation, parameter) = (Operation::of(answer.invoke().operation).unwrap(), answer.invoke().parameter);

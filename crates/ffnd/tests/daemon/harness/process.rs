@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use rustix::process::Signal;
 use tempfile::TempDir;
 
-use super::{ADMIN_TOKEN, OPERATOR_TOKEN, PATIENCE, VIEWER_TOKEN, eventually, replaced};
+use super::{ADMIN_TOKEN, OPERATOR_TOKEN, PATIENCE, SMPP_PASSWORD, VIEWER_TOKEN, eventually, replaced};
 
 pub(crate) fn ffnd() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ffnd"));
@@ -53,6 +53,7 @@ impl Process {
         for (name, token) in [("admin", ADMIN_TOKEN), ("operator", OPERATOR_TOKEN), ("viewer", VIEWER_TOKEN)] {
             fs::write(process.path(&format!("{name}.token")), format!("{token}\n")).unwrap();
         }
+        fs::write(process.path("smpp.password"), format!("{SMPP_PASSWORD}\n")).unwrap();
         process
     }
 

@@ -217,8 +217,12 @@ impl Stp {
     }
 
     pub(crate) fn send_tcap(&mut self, from: Address, message: &[u8]) {
-        let (node, class) = (address(NODE, 6), Class { in_sequence: false, return_on_error: true });
-        for packet in ffn_sccp::packets(node.view(), from.view(), class, message, self.next_id).unwrap() {
+        self.send_tcap_to(address(NODE, 6), from, message);
+    }
+
+    pub(crate) fn send_tcap_to(&mut self, to: Address, from: Address, message: &[u8]) {
+        let class = Class { in_sequence: false, return_on_error: true };
+        for packet in ffn_sccp::packets(to.view(), from.view(), class, message, self.next_id).unwrap() {
             self.send_sccp(&packet.to_vec());
         }
     }
