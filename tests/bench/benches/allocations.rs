@@ -71,7 +71,8 @@ fn start(arguments: &Arguments) -> Result<Node> {
         plmn: None,
         lengths: Lengths::default(),
     };
-    let (roles, rules) = (Roles { hlr: true, ffn: true, ..Roles::default() }, Rules::new(Networks::new(home, Vec::new())));
+    let (roles, rules) =
+        (Roles { hlr: true, ffn: true, ..Roles::default() }, Rules::new(Networks::new(home, Vec::new())));
     let settings = Settings::new(roles, rules, "4918350000001".parse()?, "262100000000000".parse()?);
     let reach = Reach::Listen { accept_from: Vec::new() };
     let mut link = LinkConfig::new("load", Kind::Tcp, reach, POINT_CODE, SWITCH_POINT_CODE);

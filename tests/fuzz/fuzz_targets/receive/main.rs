@@ -2,15 +2,16 @@
 #![no_main]
 
 mod node;
+mod operations;
 mod peer;
 
-use ffn_fuzz::samples::{self, ANSWERS, FOREIGN_TITLE, IMSI, NUMBER, REQUESTS, VLR_TITLE, address};
+use ffn_fuzz::samples::{self, ANSWERS, FOREIGN_TITLE, IMSI, REQUESTS, VLR_TITLE, address};
 use ffn_fuzz::script::{fill_in, script, steps};
-use ffn_fuzz::{pick, run_local, sow};
+use ffn_fuzz::{pick, run_local, sow, written};
 use ffn_map::Operation;
 use ffn_map::ussd::{self, UssdString};
 use ffn_sccp::Address;
-use ffn_tcap::{DialoguePortion, Header};
+use ffn_tcap::{DialoguePortion, Header, write_invoke};
 
 use node::Railway;
 use peer::Peer;
@@ -79,19 +80,16 @@ fn messages(action: u8, body: &[u8], transactions: &[[u8; 4]]) -> Vec<Vec<u8>> {
         let accept = DialoguePortion::accept(ussd::CONTEXT.name());
         from_sender(samples::tcap(Header::End { dtid: samples::latest_id() }, Some(accept), components))
     };
-    let operations = [
-        (ussd::CONTEXT, Operation::ProcessUnstructuredSsRequest),
-        (ussd::CONTEXT, Operation::UnstructuredSsNotify),
-        (samples::call_context(1), Operation::SendRoutingInfo),
-        (samples::call_context(3), Operation::SendRoutingInfo),
-    ];
     match (action & 7, body, string(body)) {
         (M3UA, ..) => vec![samples::framed(&fill_in(body, transactions))],
         (SCCP, ..) => vec![samples::m3ua_data(&fill_in(body, transactions))],
         (TCAP, ..) => from_sender(body.to_vec()),
         (ARGUMENT, [choice, argument @ ..], _) => {
-            let (context, operation) = pick(&operations, *choice);
-            begin(context, operation, argument)
+            let all = operations::all();
+            let (context, operation, _) = all[usize::from(*choice) % all.len()];
+            let invoke = written(|out| write_invoke(out, 1, operation, |out| out.extend(argument)));
+            let dialogue = context.map(|name| DialoguePortion::request(name, &open));
+            from_sender(samples::tcap(Header::Begin { otid: 1.into() }, dialogue, &invoke))
         }
         (REQUEST, _, Some(string)) => {
             begin(ussd::CONTEXT, Operation::ProcessUnstructuredSsRequest, &samples::ussd_argument(string))
@@ -124,9 +122,14 @@ fn seeds() -> Vec<Vec<u8>> {
         runs.push(vec![register.clone(), force_out.clone(), (TCAP, reply.clone())]);
         runs.push(vec![empty_begin.clone(), (TCAP, reply)]);
     }
-    let arguments = [samples::text_argument(REQUESTS[0]), samples::call_argument(NUMBER, 3)];
-    for choice in 0..4 {
-        runs.push(vec![register.clone(), (ARGUMENT, [&[choice], &arguments[usize::from(choice / 2)][..]].concat())]);
+    let ask = |choice: usize, argument: &[u8]| (ARGUMENT, [&[choice as u8], argument].concat());
+    let all = operations::all();
+    let attach =
+        [ask(operations::UPDATE_LOCATION, &all[operations::UPDATE_LOCATION].2), (TCAP, operations::empty_result())];
+    for (choice, (.., argument)) in all.iter().enumerate() {
+        let (asked, granted) = (ask(choice, argument), (COMPONENTS, ffn_fuzz::octets("a2 03 02 01 01")));
+        runs.push(vec![register.clone(), asked.clone()]);
+        runs.push([&attach[..], &[register.clone(), asked, (WAIT, vec![]), granted]].concat());
     }
     runs.extend(samples::begins().into_iter().map(|begin| vec![(TCAP, begin)]));
     runs.extend(samples::m3ua_messages().into_iter().map(|message| vec![(M3UA, message), relayed.clone()]));

@@ -1,4 +1,4 @@
-//! The node under test, with both roles and one listening link.
+//! The node under test, with every role and one listening link.
 
 use std::net::SocketAddr;
 use std::path::Path;
@@ -42,6 +42,7 @@ impl Railway {
             notify_retry: timer,
             notify_attempts: 2,
             errand_retry: timer,
+            sms_retry: timer,
             errand_attempts: 2,
             max_rates: has(3).then(|| ("033".parse().unwrap(), 2)).into_iter().collect(),
             ..Settings::new(
