@@ -56,7 +56,7 @@ pub use function_lists::{FunctionList, NewFunctionList};
 pub use history::{Event, Holder};
 pub use import::Imported;
 pub use live::Traced;
-pub use messages::{SmppSession, WaitingMessage};
+pub use messages::{DeletedMessages, SmppSession, WaitingMessage};
 pub use notifications::PendingNotification;
 pub use numbers::{NewHolder, Number, Removed};
 pub use page::Page;
@@ -171,7 +171,7 @@ fn router(api: Api) -> Router {
         .routes(routes!(aliases::users::list))
         .routes(routes!(aliases::users::get, aliases::users::put, aliases::users::delete))
         .routes(routes!(aliases::users::aliases))
-        .routes(routes!(messages::list))
+        .routes(routes!(messages::list, messages::delete_all))
         .routes(routes!(messages::delete))
         .routes(routes!(messages::sessions))
         .routes(routes!(barred::list))

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
-use ffn_eirene::sms::{self, Content, Fate, Message, Target};
+use ffn_eirene::sms::{self, Content, Fate, Message, Recipient, Target};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -30,11 +30,19 @@ pub struct WaitingMessage {
     #[schema(value_type = String, format = DateTime)]
     pub expires: Timestamp,
     pub failed_attempts: u32,
+    /// Or what keeps this node from making an attempt.
     pub last_failure: Option<String>,
 }
 
-impl From<&Message> for WaitingMessage {
-    fn from(message: &Message) -> Self {
+impl WaitingMessage {
+    fn new(message: &Message, api: &Api) -> Self {
+        let parts = &api.0.parts;
+        let obstacle = match api.settings().rules.recipient_here(api.store().memory(), &message.target) {
+            Some(Recipient::Account(name, _)) => {
+                (!parts.smpp.can_receive(&name)).then(|| format!("account {name} is not bound to this node"))
+            }
+            _ => (!parts.monitor.is_active()).then(|| "this node has no active link".into()),
+        };
         Self {
             id: message.id.to_string(),
             report_on: if let Content::Report { about, .. } = message.content { Some(about.to_string()) } else { None },
@@ -44,7 +52,7 @@ impl From<&Message> for WaitingMessage {
             submitted: timestamp(message.submitted),
             expires: timestamp(message.expires),
             failed_attempts: message.progress.failed_attempts,
-            last_failure: message.progress.last_failure.clone(),
+            last_failure: obstacle.or_else(|| message.progress.last_failure.clone()),
         }
     }
 }
@@ -57,6 +65,12 @@ pub(crate) struct Filter {
     to: Option<String>,
 }
 
+fn target(text: &str) -> Result<Target, Problem> {
+    // In a query, a `+` arrives as a space.
+    let target = text.replace(' ', "+").parse();
+    target.map_err(|_| Problem::bad("to", "write a functional number, a phone number with +, or account:NAME"))
+}
+
 /// List the short messages that wait
 #[utoipa::path(get, path = "/api/v1/messages", tag = "sms", params(Filter, Paging),
     responses((status = 200, description = "The oldest first", body = Page<WaitingMessage>)))]
@@ -65,10 +79,7 @@ pub(crate) async fn list(
     _: Caller,
     Split(paging, Filter { to }): Split<Paging, Filter>,
 ) -> Result<Json<Page<WaitingMessage>>, Problem> {
-    // In a query, a `+` arrives as a space.
-    let to = to.map(|to| to.replace(' ', "+").parse::<Target>()).transpose();
-    let to = to.map_err(|_| Problem::bad("to", "write a functional number, a phone number with +, or account:NAME"))?;
-    let window = paging.window::<i64>()?;
+    let (to, window, node) = (to.as_deref().map(target).transpose()?, paging.window::<i64>()?, api.clone());
     let page = api.search(move |store| {
         let mut gathered = BTreeMap::new();
         store.memory().messages.for_each(|message| {
@@ -78,14 +89,15 @@ pub(crate) async fn list(
                 *place = Some(message);
             }
         });
-        Ok(window.page(gathered.into_iter().filter_map(|(id, message)| Some((id, WaitingMessage::from(&*message?))))))
+        Ok(window
+            .page(gathered.into_iter().filter_map(|(id, message)| Some((id, WaitingMessage::new(&*message?, &node))))))
     });
     page.await.map(Json)
 }
 
 /// Delete a short message that waits
 ///
-/// Needs the role operator. Its sender gets a report, if it asked for one. An attempt that is under way may still succeed.
+/// Needs the role operator. The other parts of its text go with it. Its sender gets a report, if it asked for one. An attempt that is under way may still succeed.
 #[utoipa::path(delete, path = "/api/v1/messages/{id}", tag = "sms", params(("id" = String, Path)),
     responses((status = 204, description = "It is deleted")))]
 pub(crate) async fn delete(
@@ -99,6 +111,26 @@ pub(crate) async fn delete(
     let deleted =
         api.store().commit(actor, move |ledger| sms::settle(ledger, &settings.rules, id, (Fate::Deleted, None), None));
     deleted.await?.then_some(StatusCode::NO_CONTENT).ok_or_else(|| Problem::not_found("no such message is waiting"))
+}
+
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct DeletedMessages {
+    pub deleted: usize,
+}
+
+/// Delete all that waits for one number or account
+///
+/// Needs the role operator, and `to`.
+#[utoipa::path(delete, path = "/api/v1/messages", tag = "sms", params(Filter),
+    responses((status = 200, description = "How many messages and reports that were", body = DeletedMessages)))]
+pub(crate) async fn delete_all(
+    State(api): State<Api>,
+    caller: Caller,
+    Query(Filter { to }): Query<Filter>,
+) -> Result<Json<DeletedMessages>, Problem> {
+    let (actor, settings, to) = (caller.needs(Role::Operator)?, api.settings(), target(&to.unwrap_or_default())?);
+    let deleted = api.store().commit(actor, move |ledger| sms::delete_all(ledger, &settings.rules, &to)).await?;
+    Ok(Json(DeletedMessages { deleted }))
 }
 
 #[derive(Debug, Serialize, Deserialize, ToSchema)]

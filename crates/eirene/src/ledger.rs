@@ -185,11 +185,14 @@ pub trait MailLedger {
 
     fn remove_message(&mut self, id: i64) -> Result<Option<Arc<Message>>, StoreFault>;
 
+    /// With the reports.
     fn message_count(&mut self) -> usize;
+
+    fn report_count(&mut self) -> usize;
 
     /// Those that this transaction has removed still count.
     fn mailbox_size(&mut self, target: &Target) -> usize;
 
     /// As of the start of this transaction.
-    fn first_message(&mut self, target: &Target) -> Option<i64>;
+    fn mailbox(&mut self, target: &Target, limit: usize) -> Vec<i64>;
 }

@@ -13,7 +13,7 @@ use ffn_sms::{Address, UserData};
 
 pub use self::accounts::{Account, NumberPattern};
 pub use self::addressing::Recipient;
-pub use self::queue::{Submission, accept, claim, expire, note_failure, refusal, settle, wake};
+pub use self::queue::{Submission, accept, claim, delete_all, expire, note_failure, refusal, settle, wake};
 use crate::{FunctionalNumber, Invalid, Moment, Msisdn};
 
 /// What the operator has decided.
@@ -24,7 +24,7 @@ pub struct Policy {
     pub validity: Duration,
     /// The same for one to a functional number, which soon means another journey.
     pub function_validity: Duration,
-    /// Reports may take as much room again.
+    /// Reports have as much room again, and those for one sender half of that.
     pub max_waiting: usize,
     /// For one number.
     pub max_mailbox: usize,
@@ -121,13 +121,11 @@ pub enum Content {
     Text {
         data: UserData,
         reports: Reports,
+        /// Of a text that the centre has split. They have the next ids.
+        parts_after: u8,
     },
     /// On the message `about`, whose sender and addresses it keeps.
-    Report {
-        about: i64,
-        submitted: Moment,
-        fate: Fate,
-    },
+    Report { about: i64, submitted: Moment, fate: Fate },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -143,6 +141,17 @@ pub struct Message {
     pub submitted: Moment,
     pub expires: Moment,
     pub progress: Progress,
+}
+
+impl Message {
+    pub fn is_report(&self) -> bool {
+        matches!(self.content, Content::Report { .. })
+    }
+
+    /// The id that the sender knows.
+    fn last_part(&self) -> i64 {
+        self.id + if let Content::Text { parts_after, .. } = self.content { parts_after.into() } else { 0 }
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -172,7 +181,9 @@ pub enum Rejection {
     Sender,
     #[error("the account may not send from that number")]
     Source,
-    #[error("it is for no valid functional number or phone number of any [[network]]")]
+    #[error(
+        "it is for no valid functional number or phone number of any [[network]]; one of the type international is a phone number"
+    )]
     Destination,
     #[error("it is for a short code that no SCP has resolved")]
     ShortCode,

@@ -91,13 +91,14 @@ impl Node {
             scratch: Cell::default(),
         });
         let stack = Stack::start(signalling, service.clone())?;
+        let settings = watch::Sender::new(settings);
         let workers = [
             spawn_local(schedule::run(notifier::Notifier { returned: back }, Rc::clone(&service), stack.clone())),
             spawn_local(schedule::run(hlr::errands::Errands, Rc::clone(&service), stack.clone())),
-            spawn_local(smsc::courier::run(Rc::clone(&service), stack.clone())),
+            spawn_local(smsc::courier::run(Rc::clone(&service), stack.clone(), settings.subscribe())),
             spawn_local(smsc::take_from_dispatchers(Rc::clone(&service), stack.clone(), submissions)),
         ];
-        Ok(Self { service, stack, settings: watch::Sender::new(settings), workers })
+        Ok(Self { service, stack, settings, workers })
     }
 
     /// Requests that are under way finish under the settings with which they began.

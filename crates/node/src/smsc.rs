@@ -2,6 +2,7 @@
 
 pub(crate) mod courier;
 mod delivery;
+mod lanes;
 
 use std::rc::Rc;
 

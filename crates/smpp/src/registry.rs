@@ -65,6 +65,12 @@ impl Registry {
         self.table().of(account).flatten().next().map(|queue| queue.entrance.clone())
     }
 
+    pub(crate) fn receiving_since(&self, account: &str) -> Option<jiff::Timestamp> {
+        let table = self.table();
+        let own = table.sessions.values().filter(|(session, queue)| &*session.account == account && queue.is_some());
+        own.map(|(session, _)| session.since).max()
+    }
+
     pub(crate) fn sessions(&self) -> Vec<Session> {
         self.table().sessions.values().map(|(session, _)| session.clone()).collect()
     }

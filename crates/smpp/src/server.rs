@@ -123,6 +123,11 @@ impl Server {
         self.0.registry.entrance(account).is_some()
     }
 
+    /// When the latest of the account's receiving sessions was bound.
+    pub fn receiving_since(&self, account: &str) -> Option<jiff::Timestamp> {
+        self.0.registry.receiving_since(account)
+    }
+
     /// Changes whenever a session binds.
     pub fn binds(&self) -> watch::Receiver<()> {
         self.0.binds.subscribe()

@@ -39,7 +39,7 @@ enum End {
     Revoked,
     #[error("it is unknown whether a message was stored")]
     InDoubt,
-    #[error("an enquire_link went unanswered")]
+    #[error("a request went unanswered")]
     Silent,
     #[error(transparent)]
     Broken(#[from] Broken),
@@ -114,7 +114,7 @@ impl Conversation<'_> {
                 }
                 (request, verdict) = next_verdict(&mut self.submitted) => self.answer(request, verdict)?,
                 Some(job) = membership.next_job(), if has_room => self.deliver(job),
-                () = until(answer_due) => self.settle(0, Err(Undelivered::Temporary("no answer in time".into()))),
+                () = until(answer_due) => return Err(End::Silent),
                 () = sleep_until(enquiry_due) => match self.enquiry {
                     Some(_) => return Err(End::Silent),
                     None => self.enquiry = Some(self.request(Pdu::EnquireLink)),

@@ -38,6 +38,7 @@ pub(crate) struct Transaction<'a> {
     claimed: ByHolder,
     /// How many messages it has added for each target.
     posted: HashMap<Target, usize>,
+    reports_posted: isize,
     now: Moment,
     actor: (String, String),
     wanted_entries: usize,
@@ -52,6 +53,7 @@ impl<'a> Transaction<'a> {
             changes: Changes::new(memory),
             claimed: ByHolder::new(),
             posted: HashMap::new(),
+            reports_posted: 0,
             now: crate::now(),
             actor: Default::default(),
             wanted_entries: memory.wanted_entries(),

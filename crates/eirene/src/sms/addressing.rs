@@ -7,10 +7,12 @@ use ffn_sms::Address;
 
 use super::{Calling, Rejection, Target};
 use crate::lda::ShortCode;
+use crate::network::breakout;
 use crate::scp::Atlas;
 use crate::{CallType, Msisdn, Rules};
 
 const SEPARATOR: u8 = 11;
+const MOBILE: u8 = 8;
 
 /// Who takes a message now.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -33,23 +35,50 @@ impl Rules {
     /// A short code after `#` only tells the recipient what was dialled (table 3).
     pub fn target_of(&self, atlas: &dyn Atlas, address: Address) -> Result<Target, Rejection> {
         let end = address.digits.values().position(|value| value == SEPARATOR).unwrap_or(Digits::MAX);
-        let (digits, networks) = (address.digits.take(end), &self.networks);
         if end < Digits::MAX && ShortCode::new(address.digits.skip(end + 1)).is_none() {
             return Err(Rejection::Destination);
         }
-        let phone = |digits| Msisdn::new(digits).ok().filter(|_| networks.of_digits(digits).is_some());
-        let is_phone = address.is_international() && digits.get(0) != Some(0)
-            || phone(digits).is_some_and(|phone| atlas.subscriber_with(phone).is_some());
-        let prefixed = || Some(digits.skip(2)).filter(|_| digits.take(2).to_decimal() == Some(0));
-        match networks.dialled(digits).filter(|_| !is_phone) {
+        let digits = address.digits.take(end);
+        // Many dispatcher systems call every number international. No phone number starts in these ways.
+        if address.is_international() && digits.get(0) != Some(0) && !digits.starts_with(breakout()) {
+            return self.phone(digits).map(Target::Phone).ok_or(Rejection::Destination);
+        }
+        let is_subscriber = |phone: &Msisdn| atlas.subscriber_with(*phone).is_some();
+        match self.networks.dialled(digits).filter(|_| !self.phone(digits).iter().any(is_subscriber)) {
             Some(number) if number.call_type() == CallType::ShortCode => Err(Rejection::ShortCode),
             Some(number) => Ok(Target::Function(number)),
             None => {
-                (phone(digits).or_else(|| phone(prefixed()?)).or_else(|| networks.home().with_country_code(digits)))
-                    .map(Target::Phone)
-                    .ok_or(Rejection::Destination)
+                let readings = self.phones_dialled_as(digits);
+                let best = readings.iter().copied().find(is_subscriber).or(readings.first().copied());
+                best.map(Target::Phone).ok_or(Rejection::Destination)
             }
         }
+    }
+
+    fn phone(&self, digits: Digits) -> Option<Msisdn> {
+        Msisdn::new(digits)
+            .ok()
+            .filter(|_| self.networks.of_digits(digits).is_some_and(|it| !it.prefixes.contains(&digits)))
+    }
+
+    /// With the country code, after 00, in national form, or as call type 8: the subscriber number (SRS 9.7.3).
+    fn phones_dialled_as(&self, digits: Digits) -> Vec<Msisdn> {
+        let (home, coded) = (self.networks.home(), digits.strip_prefix(breakout()).unwrap_or(digits));
+        let mut readings = vec![digits];
+        readings.extend(Some(digits.skip(2)).filter(|_| digits.take(2).to_decimal() == Some(0)));
+        readings.extend(home.with_country_code(digits).map(Msisdn::digits));
+        let after_code = self.networks.iter().filter_map(|it| Some((it, coded.strip_prefix(it.code.digits())?)));
+        for (network, number) in after_code.chain([(home, digits)]).filter(|(_, number)| number.get(0) == Some(MOBILE))
+        {
+            readings.extend(network.prefixes.iter().filter_map(|prefix| prefix.join(number)));
+        }
+        readings.into_iter().filter_map(|digits| self.phone(digits)).collect()
+    }
+
+    /// As far as is known without asking another FFN.
+    pub fn recipient_here(&self, atlas: &dyn Atlas, target: &Target) -> Option<Recipient> {
+        let held = if let Target::Function(number) = target { atlas.registration(*number) } else { None };
+        self.recipient_of(target, held.map(|held| held.holder))
     }
 
     /// `holder` is that of a functional number. One that nobody holds may still be a dispatcher's.
@@ -76,7 +105,11 @@ impl Calling {
         match own {
             Some(Target::Phone(msisdn)) => Ok(Self::of_phone(atlas, msisdn)),
             Some(Target::Function(number)) => {
-                Ok(Self { number: Some(number), msisdn: atlas.registration(number).map(|held| held.holder) })
+                let holder = atlas.registration(number).map(|held| held.holder);
+                Ok(Self {
+                    number: Some(number),
+                    msisdn: holder.filter(|it| rules.sms.permits(name, &Target::Phone(*it))),
+                })
             }
             _ => Err(Rejection::Source),
         }

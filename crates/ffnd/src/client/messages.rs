@@ -1,9 +1,10 @@
 //! `ffnd sms`
 
 use clap::Subcommand;
-use ffn_api::{SmppSession, WaitingMessage};
+use ffn_api::{DeletedMessages, SmppSession, WaitingMessage};
+use ureq::http::Method;
 
-use super::output::{Limit, Row, or_dash};
+use super::output::{Limit, Row, or_dash, say};
 use super::route::Route;
 use super::{Connection, time};
 
@@ -18,6 +19,8 @@ pub(crate) enum Verb {
     },
     /// Delete a message that waits
     Delete { id: String },
+    /// Delete all that waits for a functional number, a phone number with +, or account:NAME
+    DeleteAll { to: String },
     /// List the dispatcher systems that are bound to this node
     Sessions(Limit),
 }
@@ -55,6 +58,10 @@ impl Verb {
                 node.show_list::<WaitingMessage>(&messages.maybe("to", to), limit, "No message waits.")
             }
             Self::Delete { id } => node.delete(&messages.segment(id), "The message is deleted."),
+            Self::DeleteAll { to } => {
+                let done: DeletedMessages = node.ask(Method::DELETE, &messages.with("to", to), ())?;
+                node.show(&done, |done| say(format_args!("Messages deleted: {}", done.deleted)))
+            }
             Self::Sessions(limit) => {
                 node.show_list::<SmppSession>(&Route::new("smpp-sessions"), limit, "Nobody is bound.")
             }

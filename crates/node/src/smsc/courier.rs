@@ -1,24 +1,25 @@
 //! Works through the waiting messages, with one task for each number that has any.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ffn_eirene::sms::{self, Content, Fate, Message, Recipient, Sender, Target};
-use ffn_eirene::{Directory, Msisdn};
 use ffn_stack::Stack;
 use ffn_store::{Duty, Freshness};
-use tokio::sync::{Notify, Semaphore, watch};
+use jiff::Timestamp;
+use tokio::sync::{Notify, watch};
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
 use super::delivery::Miss;
+use super::lanes::Lanes;
 use crate::call::Response;
 use crate::schedule::LOCAL_PAUSE;
-use crate::{Service, Task};
+use crate::{Service, Settings, Task};
 
-const MAX_IN_FLIGHT: usize = 1024;
 const EXPIRIES_AT_ONCE: usize = 1000;
 const LONGEST_PAUSE: Duration = Duration::from_secs(15 * 60);
 const DUTY_CHECK: Duration = Duration::from_millis(100);
@@ -26,18 +27,25 @@ const DUTY_CHECK: Duration = Duration::from_millis(100);
 struct Courier {
     service: Rc<Service>,
     stack: Stack,
-    in_flight: Semaphore,
+    lanes: Lanes,
+    /// When each account last bound to receive, so that a bind wakes only its own messages.
+    binds: RefCell<HashMap<Arc<str>, watch::Sender<Option<Timestamp>>>>,
     /// Whether this node delivers to mobiles. A dispatcher is served by any node that it is bound to.
     on_duty: watch::Sender<bool>,
 }
 
-pub(crate) async fn run(service: Rc<Service>, stack: Stack) {
+pub(crate) async fn run(service: Rc<Service>, stack: Stack, mut reloads: watch::Receiver<Arc<Settings>>) {
     let is_on_duty = || service.store.owns(Duty::Signalling) && service.settings.borrow().roles.smsc;
-    let (in_flight, on_duty) = (Semaphore::new(MAX_IN_FLIGHT), watch::Sender::new(is_on_duty()));
-    let courier = Rc::new(Courier { service: Rc::clone(&service), stack, in_flight, on_duty });
+    let (lanes, binds, on_duty) = (Lanes::default(), RefCell::default(), watch::Sender::new(is_on_duty()));
+    let courier = Rc::new(Courier { service: Rc::clone(&service), stack, lanes, binds, on_duty });
     let (memory, mut bells, mut rounds) =
         (service.store.memory(), HashMap::<Target, Rc<Notify>>::new(), JoinSet::new());
-    let mut duty_checks = tokio::time::interval(DUTY_CHECK);
+    let (mut duty_checks, mut binds) = (tokio::time::interval(DUTY_CHECK), service.smpp.binds());
+    if !service.settings.borrow().roles.smsc && memory.messages.count() > 0 {
+        tracing::warn!(
+            "short messages wait, and without the role \"smsc\" they neither leave nor expire: see ffnd sms list"
+        );
+    }
     loop {
         let targets = tokio::select! {
             targets = memory.next_mailboxes() => targets,
@@ -45,6 +53,15 @@ pub(crate) async fn run(service: Rc<Service>, stack: Stack) {
             Some(Ok(target)) = rounds.join_next() => {
                 bells.remove(&target);
                 vec![target]
+            }
+            // An account may have other numbers now.
+            Ok(()) = reloads.changed() => bells.keys().cloned().collect(),
+            Ok(()) = binds.changed() => {
+                for (name, latest) in courier.binds.borrow().iter() {
+                    let since = service.smpp.receiving_since(name);
+                    latest.send_if_modified(|latest| std::mem::replace(latest, since) != since);
+                }
+                continue;
             }
             _ = duty_checks.tick(), if service.store.is_shared() => {
                 courier.on_duty.send_if_modified(|on_duty| std::mem::replace(on_duty, is_on_duty()) != *on_duty);
@@ -67,15 +84,15 @@ pub(crate) async fn run(service: Rc<Service>, stack: Stack) {
 struct Situation {
     message: i64,
     alerts: u32,
-    holder: Option<Msisdn>,
+    recipient: Option<Recipient>,
     on_duty: bool,
-    can_receive: bool,
+    bound_since: Option<Timestamp>,
 }
 
 impl Courier {
     async fn empty(self: Rc<Self>, target: Target, bell: Rc<Notify>) -> Target {
         let (memory, mut failed) = (self.service.store.memory(), None::<(Situation, Instant)>);
-        let (mut duty, mut binds) = (self.on_duty.subscribe(), self.service.smpp.binds());
+        let mut duty = self.on_duty.subscribe();
         while let Some(message) = memory.first_message(&target) {
             tokio::task::coop::consume_budget().await;
             let (situation, now) = (self.situation(&message), ffn_store::now());
@@ -101,7 +118,7 @@ impl Courier {
                 () = sleep(pause) => {}
                 () = bell.notified() => {}
                 _ = duty.changed() => {}
-                _ = binds.changed(), if matches!(self.local_recipient(&message), Some(Recipient::Account(..))) => {}
+                () = self.next_bind(situation.recipient) => {}
             }
         }
         if let Target::Function(number) = &target {
@@ -110,34 +127,41 @@ impl Courier {
         target
     }
 
-    fn holder(&self, target: &Target) -> Option<Msisdn> {
-        let Target::Function(number) = target else { return None };
-        self.service.store.memory().registration(*number).map(|held| held.holder)
-    }
-
     /// As far as is known without asking another FFN. A status report is for the mobile, whatever an account claims.
     fn local_recipient(&self, message: &Message) -> Option<Recipient> {
         match (&message.content, &message.sender) {
             (Content::Report { .. }, Sender::Mobile { msisdn, .. }) => Some(Recipient::Mobile(*msisdn)),
-            _ => self.service.settings.borrow().rules.recipient_of(&message.target, self.holder(&message.target)),
+            _ => self.service.settings.borrow().rules.recipient_here(self.service.store.memory(), &message.target),
         }
     }
 
     fn situation(&self, message: &Message) -> Situation {
-        let account = self.local_recipient(message);
+        let recipient = self.local_recipient(message);
+        let account = if let Some(Recipient::Account(name, _)) = &recipient { Some(name) } else { None };
         Situation {
             message: message.id,
             alerts: message.progress.alerts,
-            holder: self.holder(&message.target),
             on_duty: *self.on_duty.borrow(),
-            can_receive: matches!(account, Some(Recipient::Account(name, _)) if self.service.smpp.can_receive(&name)),
+            bound_since: account.and_then(|name| self.service.smpp.receiving_since(name)),
+            recipient,
         }
+    }
+
+    async fn next_bind(&self, recipient: Option<Recipient>) {
+        let Some(Recipient::Account(name, _)) = recipient else { return std::future::pending().await };
+        let mut binds = self.binds.borrow_mut().entry(name).or_default().subscribe();
+        binds.changed().await.ok();
     }
 
     /// Returns how long to wait if the message is still there.
     async fn attempt(&self, message: &Arc<Message>) -> Option<Duration> {
         let (service, id) = (&self.service, message.id);
-        let _turn = self.in_flight.acquire().await;
+        let lane = || service.lane(&message.target, self.local_recipient(message));
+        let chosen = lane();
+        let _turn = self.lanes.enter(chosen.clone()).await;
+        if lane() != chosen {
+            return None;
+        }
         let is_current = service.store.catch_up().await == Freshness::Current;
         service.store.memory().messages.get(id).filter(|stored| stored.expires > ffn_store::now())?;
         let (settings, began) = (service.settings(), Instant::now());

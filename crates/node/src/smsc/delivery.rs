@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use ffn_eirene::hlr::Service::Ts21;
 use ffn_eirene::hlr::waiting::{self, Obstacle};
-use ffn_eirene::sms::{self, Content, Fate, Message, Reports, Sender};
+use ffn_eirene::sms::{self, Content, Fate, Message, Progress, Reports, Sender};
 use ffn_eirene::{Actor, Imsi, Location, Moment, Msisdn};
 use ffn_map::dialogue::Open;
 use ffn_map::errors::{DeliveryCause, UserError};
@@ -22,11 +22,12 @@ use crate::{HLR_SSN, MSC_SSN, Service};
 const PAGING_TIMEOUTS: u32 = 6;
 /// A longer argument does not fit one UDT beside the dialogue portion, and follows once the dialogue stands (23.3.2).
 const LONGEST_IN_BEGIN: usize = 150;
+const PATIENT_ATTEMPTS: u32 = 4;
 
 pub(super) enum Miss {
     /// It did not leave this node, and does not count.
     Local,
-    /// It is for another node to deliver.
+    /// It is for another node to deliver, or its account is not bound. Nothing is gained by a timer.
     Elsewhere,
     Passing(String),
     Final(Option<Msisdn>, String),
@@ -43,9 +44,8 @@ impl Service {
         called: Option<Msisdn>,
         message: &Message,
     ) -> Result<(), Miss> {
-        let unbound = || Miss::Passing(format!("account {name} is not bound"));
         if !self.smpp.can_receive(name) {
-            return Err(if self.store.is_shared() { Miss::Elsewhere } else { unbound() });
+            return Err(Miss::Elsewhere);
         }
         let limit = self.settings.borrow().answer_timeout * 2;
         if self.store.is_shared() {
@@ -79,7 +79,7 @@ impl Service {
         };
         match tokio::time::timeout(limit, self.smpp.deliver(name, delivery)).await {
             Ok(Ok(())) => Ok(()),
-            Ok(Err(Undelivered::NotBound)) => Err(unbound()),
+            Ok(Err(Undelivered::NotBound)) => Err(Miss::Passing(format!("account {name} was not bound"))),
             Ok(Err(Undelivered::Temporary(cause))) => Err(Miss::Passing(format!("account {name}: {cause}"))),
             Ok(Err(Undelivered::Permanent(cause))) => Err(Miss::Final(called, format!("account {name}: {cause}"))),
             Err(_) => Err(Miss::Passing(format!("account {name} has no room in its window"))),
@@ -126,7 +126,21 @@ impl Service {
             (None, Some(obstacle)) => self.tell_hlr(stack, msisdn, obstacle).await,
             _ => {}
         }
-        failure.map_or(Ok(()), |failure| Err(miss(&failure, msisdn, "its switch")))
+        let Some(failure) = failure else { return Ok(()) };
+        let is_protocol_error =
+            error_of(&failure) == Some(UserError::SmDeliveryFailure(DeliveryCause::EquipmentProtocolError));
+        let Progress { failed_attempts, last_failure, .. } = &message.progress;
+        Err(match miss(&failure, msisdn, "its switch") {
+            // Mostly the radio has lost its cell. But a message that it cannot take must not hold up those behind it.
+            Miss::Passing(cause)
+                if is_protocol_error
+                    && *failed_attempts >= PATIENT_ATTEMPTS
+                    && last_failure.as_ref() == Some(&cause) =>
+            {
+                Miss::Final(Some(msisdn), cause)
+            }
+            other => other,
+        })
     }
 
     /// In place of sendRoutingInfoForSM, for a subscriber of this node.
@@ -203,7 +217,7 @@ impl Service {
         let stamp = |moment| Stamp { time: timestamp(moment), offset: settings.time_zone.to_offset(timestamp(moment)) };
         let more_waiting = self.store.memory().mailbox_size(&message.target) > 1;
         match message.content {
-            Content::Text { ref data, reports } => {
+            Content::Text { ref data, reports, .. } => {
                 let (originator, submitted) = (message.calling.shown(), stamp(message.submitted));
                 Deliver {
                     originator,
@@ -232,7 +246,7 @@ impl Service {
     }
 }
 
-fn switch_in(record: &ffn_eirene::hlr::HomeRecord) -> Option<Location> {
+pub(super) fn switch_in(record: &ffn_eirene::hlr::HomeRecord) -> Option<Location> {
     let serving = record.serving()?;
     Some(serving.point_code.map_or(Location::Title(serving.msc.digits()), |code| Location::PointCode(code.into())))
 }
@@ -271,10 +285,9 @@ fn miss(failure: &Failure, msisdn: Msisdn, who: &str) -> Miss {
     let cause =
         error.map_or_else(|| format!("{msisdn}, {who}: {failure}"), |error| format!("{msisdn}, {who}: {error}"));
     match error {
-        Some(
-            UserError::Plain(UnknownSubscriber | TeleserviceNotProvisioned | IllegalSubscriber | IllegalEquipment)
-            | UserError::SmDeliveryFailure(DeliveryCause::EquipmentNotSmEquipped | DeliveryCause::EquipmentProtocolError),
-        ) => Miss::Final(Some(msisdn), cause),
+        Some(UserError::Plain(
+            UnknownSubscriber | TeleserviceNotProvisioned | IllegalSubscriber | IllegalEquipment,
+        )) => Miss::Final(Some(msisdn), cause),
         _ if failure.is_local() => Miss::Local,
         _ => Miss::Passing(cause),
     }

@@ -105,13 +105,15 @@ async fn a_lost_session_fails_what_was_sent_and_what_waited() {
 }
 
 #[tokio::test]
-async fn silence_is_temporary_even_on_a_runtime_without_timers() {
+async fn silence_is_temporary_and_ends_the_session_even_on_a_runtime_without_timers() {
     let rig = Rig::start(Settings { answer_timeout: SOON, ..settings() }).await;
-    let _peer = rig.bound(RECEIVER).await;
+    let mut peer = rig.bound(RECEIVER).await;
     let outcome = tokio::task::spawn_blocking(move || {
         tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(rig.server.deliver("desk", message("")))
     });
     assert!(matches!(outcome.await.unwrap(), Err(Undelivered::Temporary(_))));
+    assert_eq!(peer.head().await[0], DELIVER);
+    peer.expect_close().await;
 }
 
 #[tokio::test]

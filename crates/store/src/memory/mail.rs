@@ -8,8 +8,12 @@ use ffn_eirene::sms::{Message, Target};
 
 use super::Memory;
 
-/// When each message expires, by its id.
-pub(super) type Mailboxes = HashMap<Target, BTreeMap<i64, Moment>>;
+#[derive(Default)]
+pub(super) struct Mailboxes {
+    /// When each message expires, by its id.
+    each: HashMap<Target, BTreeMap<i64, Moment>>,
+    reports: usize,
+}
 
 impl Memory {
     /// In the order of their ids, or a later part could be delivered before an earlier one is there.
@@ -22,13 +26,15 @@ impl Memory {
         let old = self.messages.set(id, new.clone());
         let Some(target) = new.as_ref().or(old.as_ref()).map(|message| message.target.clone()) else { return };
         let mut mailboxes = self.mailboxes.write();
-        let mailbox = mailboxes.entry(target.clone()).or_default();
+        let [gone, come] = [&old, &new].map(|it| usize::from(it.as_ref().is_some_and(|message| message.is_report())));
+        mailboxes.reports = (mailboxes.reports + come).saturating_sub(gone);
+        let mailbox = mailboxes.each.entry(target.clone()).or_default();
         match new {
             Some(message) => _ = mailbox.insert(id, message.expires),
             None => _ = mailbox.remove(&id),
         }
         if mailbox.is_empty() {
-            mailboxes.remove(&target);
+            mailboxes.each.remove(&target);
         }
         self.stirred.push(target);
     }
@@ -44,18 +50,26 @@ impl Memory {
         self.stirred.take().await
     }
 
+    pub(crate) fn report_count(&self) -> usize {
+        self.mailboxes.read().reports
+    }
+
     pub fn mailbox_size(&self, target: &Target) -> usize {
-        self.mailboxes.read().get(target).map_or(0, BTreeMap::len)
+        self.mailboxes.read().each.get(target).map_or(0, BTreeMap::len)
+    }
+
+    pub(crate) fn mailbox(&self, target: &Target, limit: usize) -> Vec<i64> {
+        self.mailboxes.read().each.get(target).into_iter().flat_map(BTreeMap::keys).take(limit).copied().collect()
     }
 
     pub fn first_message(&self, target: &Target) -> Option<Arc<Message>> {
-        self.mailboxes.read().get(target)?.keys().find_map(|id| self.messages.get(*id))
+        self.mailboxes.read().each.get(target)?.keys().find_map(|id| self.messages.get(*id))
     }
 
     /// Up to `limit` messages whose validity is over, and when that of the next other one is.
     pub fn expired_messages(&self, target: &Target, now: Moment, limit: usize) -> (Vec<i64>, Option<Moment>) {
         let mailboxes = self.mailboxes.read();
-        let each = || mailboxes.get(target).into_iter().flatten();
+        let each = || mailboxes.each.get(target).into_iter().flatten();
         let expired = each().filter(|(_, expires)| **expires <= now).map(|(id, _)| *id).take(limit);
         (expired.collect(), each().map(|(_, expires)| *expires).filter(|expires| *expires > now).min())
     }

@@ -21,6 +21,7 @@ CREATE TABLE messages (
     about_submitted INTEGER,
     fate TEXT,
     reports TEXT,
+    parts_after INTEGER,
     data TEXT
 ) STRICT;
 

@@ -58,6 +58,7 @@ impl Stored for Arc<Message> {
             "about_submitted",
             "fate",
             "reports",
+            "parts_after",
             "data",
         ],
     };
@@ -78,15 +79,16 @@ impl Stored for Arc<Message> {
         ]);
         row.extend(match &self.content {
             Content::Report { about, submitted, fate } => {
-                [integer(*about), integer(submitted.0), text(fate), Value::Null, Value::Null]
+                [integer(*about), integer(submitted.0), text(fate), Value::Null, Value::Null, Value::Null]
             }
-            Content::Text { data, reports } => {
+            Content::Text { data, reports, parts_after } => {
                 let head = [data.protocol, data.scheme, data.has_header.into(), data.length];
                 [
                     Value::Null,
                     Value::Null,
                     Value::Null,
                     text(reports),
+                    integer(*parts_after),
                     text(hex::encode([&head, &*data.octets].concat())),
                 ]
             }
@@ -113,7 +115,11 @@ impl Stored for Arc<Message> {
             (Some((about, submitted)), fate) => {
                 Content::Report { about, submitted: Moment(submitted), fate: parse(fate)? }
             }
-            (None, _) => Content::Text { reports: fields.required()?, data: read_data(fields.str()?)? },
+            (None, _) => Content::Text {
+                reports: fields.required()?,
+                parts_after: fields.integer()?,
+                data: read_data(fields.str()?)?,
+            },
         };
         Ok(Self::new(Message { id, target, sender, calling, dialled, content, submitted, expires, progress }))
     }

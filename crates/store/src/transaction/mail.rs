@@ -19,6 +19,7 @@ impl MailLedger for Transaction<'_> {
     fn put_message(&mut self, message: Message) -> Result<()> {
         if self.message(message.id).is_none() {
             *self.posted.entry(message.target.clone()).or_default() += 1;
+            self.reports_posted += isize::from(message.is_report());
         }
         let message = Arc::new(message);
         self.write(&message, true).map(|()| self.changes.messages.insert(message))
@@ -27,6 +28,7 @@ impl MailLedger for Transaction<'_> {
     fn remove_message(&mut self, id: i64) -> Result<Option<Arc<Message>>> {
         let Some(message) = self.message(id) else { return Ok(None) };
         self.changes.messages.remove(id);
+        self.reports_posted -= isize::from(message.is_report());
         self.write(&message, false).map(|()| Some(message))
     }
 
@@ -34,11 +36,15 @@ impl MailLedger for Transaction<'_> {
         self.changes.messages.count()
     }
 
+    fn report_count(&mut self) -> usize {
+        self.changes.memory.report_count().saturating_add_signed(self.reports_posted)
+    }
+
     fn mailbox_size(&mut self, target: &Target) -> usize {
         self.changes.memory.mailbox_size(target) + self.posted.get(target).unwrap_or(&0)
     }
 
-    fn first_message(&mut self, target: &Target) -> Option<i64> {
-        self.changes.memory.first_message(target).map(|message| message.id)
+    fn mailbox(&mut self, target: &Target, limit: usize) -> Vec<i64> {
+        self.changes.memory.mailbox(target, limit)
     }
 }

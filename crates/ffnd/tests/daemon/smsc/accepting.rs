@@ -70,6 +70,8 @@ fn ts_103_418_4_1_a_message_to_an_invalid_or_unheld_number_is_refused_and_record
         ("2123", "no valid"),
         ("90004421234501", "no valid"),
         ("+442079460000", "no valid"),
+        ("+18358000002", "no valid"),
+        ("+491835", "no valid"),
         ("+4918358000002#9", "no valid"),
         ("1200", "short code"),
     ] {
@@ -159,4 +161,15 @@ fn a_full_queue_refuses_and_keeps_what_it_has() {
     assert_eq!(desk.submit(DESK, clerk, &"two parts ".repeat(20)), Err(QUEUE_FULL));
     assert_eq!([clerk, clerk].map(send), ["ok", "ScCongestion"]);
     assert_eq!(node.listed("messages", "to"), [relief, relief, clerk]);
+}
+
+#[test]
+fn srs_9_7_3_a_mobile_is_reached_by_each_form_of_its_number_and_by_call_type_8() {
+    let Railway { mut stp, node } = Centre::new().railway;
+    stp.register(RELIEF, FN);
+    let own = ["4918358000002", "004918358000002", "018358000002", "8000002", "0498000002", "9000498000002"];
+    let others = [("900033800001", "+33669800001"), ("+90004921234501", FN), ("+04921234501", FN)];
+    let (dialled, expected): (Vec<_>, Vec<_>) = own.map(|it| (it, "+4918358000002")).into_iter().chain(others).unzip();
+    dialled.into_iter().for_each(|to| assert_eq!(Post::by(DRIVER).send(&mut stp, &submit(to, "Hi")), "ok", "{to}"));
+    assert_eq!(node.listed("messages", "to"), expected);
 }

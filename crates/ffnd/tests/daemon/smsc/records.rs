@@ -61,3 +61,14 @@ fn an_operator_lists_and_deletes_what_waits_and_the_sender_is_told() {
     assert_eq!(node.api("DELETE", &format!("messages/{id}"), "").status, 404);
     assert_eq!(node.listed("history?action=sms_failed", "actor"), ["user:admin"]);
 }
+
+#[test]
+fn an_account_is_not_recorded_as_the_mobile_that_holds_its_number() {
+    let centre = Centre::new();
+    for holder in [RELIEF.msisdn, "4918357000001"] {
+        centre.railway.node.run(&format!("number set {DESK} {holder}"));
+        centre.bind().submit(DESK, "+4918358000001", "Hi").unwrap();
+        centre.railway.node.run(&format!("number remove {DESK}"));
+    }
+    assert_eq!(centre.railway.node.listed("history?sms=true", "calling_msisdn"), ["4918357000001", "null"]);
+}

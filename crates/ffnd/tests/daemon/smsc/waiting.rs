@@ -123,3 +123,85 @@ fn a_dispatcher_may_put_a_message_off_or_turn_it_down() {
     assert_eq!([TRY_LATER, NEVER_WANTED].map(|status| desk.answer(status)), ["+4918358000001 > 71234501: Hi"; 2]);
     assert_eq!(shown_by(&mut stp, DRIVER), "report 7 on 71234501: 43");
 }
+
+#[test]
+fn a_protocol_error_of_the_radio_passes_unless_it_keeps_coming() {
+    let Railway { mut stp, node: _node } = Centre::with(&[("retry = \"1h\"", "retry = \"10ms\"")]).railway;
+    stp.attach(DRIVER, vlr()).unwrap();
+    stp.attach(RELIEF, vlr()).unwrap();
+    for (failures, status) in [(4, "00"), (5, "43")] {
+        Post::by(DRIVER).send(&mut stp, &reported("+4918358000002", "Hi"));
+        for _ in 0..failures {
+            Page::next(&mut stp).fail(&mut stp, UserError::SmDeliveryFailure(DeliveryCause::EquipmentProtocolError));
+        }
+        if status == "00" {
+            shown_by(&mut stp, RELIEF);
+        }
+        assert_eq!(shown_by(&mut stp, DRIVER), format!("report 7 on +4918358000002: {status}"));
+    }
+}
+
+#[test]
+fn the_parts_of_a_text_fail_together_and_the_receipt_says_so() {
+    let centre = Centre::new();
+    let mut desk = centre.bind();
+    let Railway { mut stp, node } = centre.railway;
+    let text = "Proceed at sight. ".repeat(20);
+    let ids = [(); 3].map(|()| desk.submit(DESK, "+4918358000001", &text).unwrap());
+    node.run(&format!("sms delete {}", ids[1]));
+    assert_eq!(desk.take(), format!("+4918358000001 > {DESK}: id:{} stat:DELETED", ids[1]));
+
+    stp.attach(DRIVER, vlr()).unwrap();
+    Page::next(&mut stp).fail(&mut stp, UserError::Plain(ErrorCode::IllegalEquipment));
+    assert_eq!(desk.take(), format!("+4918358000001 > {DESK}: id:{} stat:UNDELIV", ids[0]));
+    (0..3).for_each(|_| drop(Page::taken(&mut stp)));
+    assert_eq!(desk.take(), format!("+4918358000001 > {DESK}: id:{} stat:DELIVRD", ids[2]));
+    until_nothing_waits(&node);
+}
+
+#[test]
+fn receipts_that_nobody_collects_take_no_room_from_messages_and_can_be_deleted() {
+    let centre = Centre::with(&[("retry = \"1h\"", "retry = \"1h\"\nmax_waiting = 4")]);
+    let mut desk = centre.bind();
+    let Railway { mut stp, node } = centre.railway;
+    stp.attach(DRIVER, vlr()).unwrap();
+    for delivered in 1..=6 {
+        desk.submit(DESK, "+4918358000001", "Hi").unwrap();
+        shown_by(&mut stp, DRIVER);
+        eventually("it is recorded", || node.listed("history?action=sms_delivered", "id").len() == delivered);
+    }
+    assert_eq!(node.listed("history?action=sms_report_failed", "detail"), ["too many messages are waiting"; 3]);
+    assert_eq!([(); 4].map(|()| Post::by(DRIVER).send(&mut stp, &submit("+4918358000002", "Hi"))), ["ok"; 4]);
+    assert_eq!(node.run("sms delete-all account:desk"), "Messages deleted: 3\n");
+    assert_eq!(node.listed("messages", "to"), ["+4918358000002"; 4]);
+}
+
+#[test]
+fn a_silent_network_holds_up_no_message_to_another() {
+    let centre = Centre::with(&[("answer_timeout = \"1m\"", "answer_timeout = \"10m\"")]);
+    let mut desk = centre.bind();
+    let Railway { mut stp, node: _node } = centre.railway;
+    stp.attach(DRIVER, vlr()).unwrap();
+    for serial in 0..260 {
+        desk.submit(DESK, &format!("+33669800{serial:03}"), "Hi").unwrap();
+    }
+    (0..256).for_each(|_| assert_eq!(stp.opened().operation(), Operation::SendRoutingInfoForSm));
+    desk.submit(DESK, "+4918358000001", "Halt").unwrap();
+    assert_eq!(shown_by(&mut stp, DRIVER), "90004971234501: Halt");
+}
+
+#[test]
+fn a_waiting_message_follows_its_number_to_another_account_and_the_list_says_why_it_waits() {
+    let centre =
+        Centre::with(&[("}]", "}, { name = \"yard\", password_file = \"smpp.password\", numbers = \"04979*\" }]")]);
+    let mut desk = centre.bind();
+    let Railway { mut stp, node } = centre.railway;
+    Post::by(DRIVER).send(&mut stp, &submit("79999901", "Hi"));
+    until_attempts_fail(&node, "account yard is not bound");
+    assert!(node.reload(&[("04979*", "04978*")]));
+    assert_eq!(desk.take(), "+4918358000001 > 79999901: Hi");
+
+    stp.hang_up();
+    desk.submit(DESK, "+33669800001", "Hi").unwrap();
+    until_attempts_fail(&node, "no active link");
+}
