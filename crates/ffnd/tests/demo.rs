@@ -79,7 +79,7 @@ fn it_stays_with_trains_and_a_finished_capture_until_it_is_told_to_end() {
         let folder = TempDir::new().unwrap();
         let mut demo = Staying(demo(folder.path()).arg("--stay").stdout(Stdio::piped()).spawn().unwrap());
         let mut lines = BufReader::new(demo.0.stdout.take().unwrap()).lines().map(Result::unwrap);
-        assert!(lines.any(|line| line.starts_with("All 12 steps went right")));
+        assert!(lines.any(|line| line.starts_with("All 13 steps went right")));
         let console = lines.find(|line| line.contains("#token=")).unwrap().trim().to_owned();
         let captured = || fs::metadata(folder.path().join("ffnd-demo.pcap")).unwrap().len();
         let after_the_story = captured();
@@ -89,6 +89,8 @@ fn it_stays_with_trains_and_a_finished_capture_until_it_is_told_to_end() {
         let timetable = ask(&console, "/api/v1/timetable");
         assert!(timetable.contains(r#""state":"active""#) && timetable.contains(r#""state":"planned""#), "{timetable}");
         assert!(ask(&console, "/api/v1/aliases/sip:yard@rail.example/holders").contains("sip:shunter-2@rail.example"));
+        assert!(ask(&console, "/api/v1/smpp-sessions").contains(r#""account":"control""#));
+        assert!(ask(&console, "/api/v1/messages").contains(r#""to":"+4918358000003""#));
         wait_until("trains run", || ask(&console, "/api/v1/trains").matches("lead driver").count() >= 24);
         wait_until("they are called", || ask(&console, "/api/v1/status").contains(r#""route":{"ok""#));
         assert_eq!(captured(), after_the_story);
@@ -130,8 +132,17 @@ fn it_plays_every_step_and_leaves_only_the_capture() {
         "Germany  VLR: location of 262108000000002 cancelled (updateProcedure)",
         "calls 03326789001 -> forwarded to 4918358000002",
         "calls 4918358000002 -> roaming number 3366909070001\n   Cab B    rings",
+        "Desk 3   binds by SMPP to the node of France",
         "sends an SMS to 1200 in cell 208-14-410-3021",
         "-> connectSMS to +33669700001#1200 through SMS centre +33669000009",
+        "-> accepted by SMS centre +33669000009 (MAP version 3)",
+        "Desk 3   gets deliver_sm from 90003326789001: \"Ready to depart\"",
+        "Cab B    shows report on the SMS to +33669700001#1200: delivered",
+        "Desk 1   binds by SMPP to the node of Germany",
+        "Desk 1   sends submit_sm to 90003326789001 -> message ",
+        "Cab B    shows SMS from 90004971111101: \"Call me at the next stop\"",
+        "Desk 1   gets the receipt for message ",
+        ": DELIVRD",
         "imports a run of 04921357901 for 4918358000003",
         "the run is active",
         "calls 04921357901 -> forwarded to 4918358000003",
@@ -147,7 +158,7 @@ fn it_plays_every_step_and_leaves_only_the_capture() {
         "calls 04921234507 -> forwarded to 4918358000001",
         "Cab A    rings",
         "roaming number 3366909070002\n   Cab B    rings",
-        "All 12 steps went right",
+        "All 13 steps went right",
     ] {
         rest = rest.split_once(wanted).unwrap_or_else(|| panic!("{wanted:?} is missing or out of order in\n{text}")).1;
     }
@@ -160,6 +171,9 @@ fn it_plays_every_step_and_leaves_only_the_capture() {
     let decoded = String::from_utf8(decoded.stdout).unwrap();
     for name in ["unstructuredSS-Notify", "sendAuthenticationInfo", "insertSubscriberData", "provideRoamingNumber"] {
         assert!(decoded.contains(name), "{name}");
+    }
+    for name in ["mo-forwardsm", "sendroutinginfoforsm", "mt-forwardsm"] {
+        assert!(decoded.to_lowercase().contains(name), "{name}");
     }
     for between_the_nodes in ["*#214*FN:1200***CGI:D0,E,19A,BCD#", "03 DN:33669700001"] {
         assert!(decoded.contains(between_the_nodes), "{between_the_nodes}");

@@ -7,6 +7,7 @@ mod link;
 mod load;
 mod output;
 mod radio;
+mod sms;
 mod stp;
 mod traffic;
 mod value;
@@ -32,6 +33,8 @@ enum Tool {
     Call(ask::Call),
     /// Ask a node by CAMEL what to do with a call or a short message, as the mobile's switch does
     Dial(dial::Arguments),
+    /// Attach a mobile, send a short message, and wait for its status report
+    Sms(sms::Arguments),
     /// Play a cab radio or a handheld, with commands from standard input
     Radio(radio::Arguments),
     /// Register and call fresh numbers for a while, and check that none is lost
@@ -49,6 +52,7 @@ impl Command {
                 Tool::Ussd(tool) => tool.run().await,
                 Tool::Call(tool) => tool.run().await,
                 Tool::Dial(tool) => tool.run().await,
+                Tool::Sms(tool) => tool.run().await,
                 Tool::Radio(tool) => tool.run().await,
                 Tool::Traffic(tool) => tool.run().await,
                 Tool::Load(tool) => tool.run().await,

@@ -5,7 +5,9 @@
 
 mod api;
 mod dialling;
+mod dispatcher;
 mod frmcs;
+mod messages;
 mod narrator;
 mod node;
 mod railway;

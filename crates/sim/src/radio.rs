@@ -1,6 +1,8 @@
 //! A cab radio or a handheld, attached to a [`Switch`]. Its rules are in [`Terminal`].
 
 mod exchange;
+mod inbox;
+mod sending;
 mod terminal;
 
 use std::cell::{Cell, RefCell};
@@ -16,12 +18,16 @@ use ffn_sccp::Address;
 use tokio::sync::{Mutex, OwnedMutexGuard, mpsc};
 
 pub use self::exchange::Exchange;
+use self::inbox::Inbox;
+pub(crate) use self::inbox::meaning as status_meaning;
+pub use self::inbox::{Received, ShortMessage};
+pub use self::sending::{Accepted, Sending, Sent};
 pub use self::terminal::Kind;
 use self::terminal::{Air, Terminal};
 use crate::switch::{Attached, Attempt, Dialled, Instruction};
 use crate::{Fault, Switch};
 
-/// Further notifications are followed up, but not kept for [`Radio::next_notification`].
+/// Further notifications are followed up, but not kept for [`Radio::next_notification`]. Further messages are refused.
 const MAX_UNREAD: usize = 1024;
 
 #[derive(Debug, Clone)]
@@ -53,6 +59,7 @@ pub struct Notified {
 pub struct Radio {
     mobile: Rc<Mobile>,
     notifications: Mutex<mpsc::Receiver<Notified>>,
+    received: Mutex<mpsc::Receiver<Received>>,
 }
 
 /// The part of a radio that its VLR knows.
@@ -69,6 +76,11 @@ pub(crate) struct Mobile {
     transaction: Arc<Mutex<()>>,
     coverage_lost: Cell<Option<Instant>>,
     notified: mpsc::Sender<Notified>,
+    pub(crate) inbox: Inbox,
+    /// The VLR's flag MNRF (TS 23.040 3.2.6).
+    pub(crate) has_missed_a_message: Cell<bool>,
+    /// It starts anywhere, so that a report left over from an earlier run seldom matches.
+    next_reference: Cell<u8>,
 }
 
 impl Radio {
@@ -76,6 +88,7 @@ impl Radio {
     pub fn new(switch: &Switch, config: RadioConfig) -> Self {
         let RadioConfig { kind, imsi, msisdn, hlr, bulk, card } = config;
         let (notified, notifications) = mpsc::channel(MAX_UNREAD);
+        let (unread, received) = mpsc::channel(MAX_UNREAD);
         let mobile = Rc::new(Mobile {
             imsi,
             msisdn,
@@ -87,9 +100,12 @@ impl Radio {
             transaction: Arc::default(),
             coverage_lost: Cell::new(None),
             notified,
+            inbox: Inbox::new(unread),
+            has_missed_a_message: Cell::new(false),
+            next_reference: Cell::new(fastrand::u8(..)),
         });
         switch.vlr.enter(&mobile);
-        Self { mobile, notifications: Mutex::new(notifications) }
+        Self { mobile, notifications: Mutex::new(notifications), received: Mutex::new(received) }
     }
 
     pub fn imsi(&self) -> Imsi {
@@ -155,11 +171,10 @@ impl Radio {
 
     /// Starts a call or a short message in `cell`. The switch asks whom the subscriber's trigger at the VLR names.
     pub async fn dial(&self, service: Service, number: Dialled, cell: CellId) -> Result<Instruction, Fault> {
-        let (switch, Mobile { imsi, msisdn, .. }) = (self.mobile.contact().await?, &*self.mobile);
-        let triggers = switch.vlr.records.triggers(imsi.digits());
+        let switch = self.mobile.contact().await?;
+        let triggers = switch.vlr.records.triggers(self.imsi().digits());
         let trigger = if service == Service::Call { triggers.calls } else { triggers.short_messages };
-        let attempt = Attempt { service, number, msisdn: *msisdn, imsi: Some(*imsi), cell: Some(cell) };
-        switch.trigger(trigger.ok_or(Fault::NoTrigger)?, attempt).await
+        switch.trigger(trigger.ok_or(Fault::NoTrigger)?, self.mobile.attempt(service, number, Some(cell))).await
     }
 
     pub fn lose_coverage(&self) {
@@ -169,21 +184,46 @@ impl Radio {
     /// `away` stands in for the time that has really passed, so that nobody need wait five minutes.
     pub async fn regain_coverage(&self, away: Option<Duration>) -> Vec<Exchange> {
         let Some(since) = self.mobile.coverage_lost.take() else { return Vec::new() };
+        if self.mobile.has_missed_a_message.take() {
+            // After a failure, the centre's own timer brings the message.
+            _ = self.mobile.announce_return().await;
+        }
         self.mobile.terminal.lock().await.regain_coverage(&*self.mobile, away.unwrap_or(since.elapsed())).await
     }
 
     /// The oldest notification not yet returned, once the SIM list has been brought up to date. Cancel-safe.
     pub async fn next_notification(&self) -> Notified {
-        match self.notifications.lock().await.recv().await {
-            Some(notified) => notified,
-            None => std::future::pending().await,
-        }
+        next(&self.notifications).await
+    }
+
+    /// The oldest whole message or status report not yet returned. Cancel-safe.
+    pub async fn next_received(&self) -> Received {
+        next(&self.received).await
+    }
+}
+
+async fn next<T>(queue: &Mutex<mpsc::Receiver<T>>) -> T {
+    match queue.lock().await.recv().await {
+        Some(item) => item,
+        None => std::future::pending().await,
     }
 }
 
 impl Mobile {
     pub(crate) fn is_in_coverage(&self) -> bool {
         self.coverage_lost.get().is_none()
+    }
+
+    fn version(&self) -> u8 {
+        self.attaches_in.get().unwrap_or(3)
+    }
+
+    fn attempt(&self, service: Service, number: Dialled, cell: Option<CellId>) -> Attempt {
+        Attempt { service, number, msisdn: self.msisdn, imsi: Some(self.imsi), cell }
+    }
+
+    async fn announce_return(&self) -> Result<(), Fault> {
+        self.contact().await?.ready_for_messages(self.hlr, self.imsi, self.version()).await
     }
 
     async fn attach(&self, version: u8) -> Result<Attached, Fault> {

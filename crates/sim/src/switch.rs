@@ -2,6 +2,7 @@
 
 mod attach;
 mod camel;
+mod messages;
 mod orders;
 mod records;
 mod roaming;
@@ -17,6 +18,7 @@ use ffn_digits::Digits;
 use ffn_eirene::{Imsi, Msisdn};
 use ffn_map::call_handling::{RoutingInfo, SendRoutingInfoArg, SendRoutingInfoRes};
 use ffn_map::dialogue::Open;
+use ffn_map::errors::DeliveryCause;
 use ffn_map::ussd::{self, TextError, UssdArg, UssdRes, UssdString};
 use ffn_map::{AddressString, ApplicationContext, ContextKind, ErrorCode, Operation};
 use ffn_sccp::{Address, GlobalTitle};
@@ -100,17 +102,23 @@ impl SwitchConfig {
 /// Why an operation gave no result.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Fault {
-    /// This and [`Self::Cap`] are answers.
+    /// This and the next three are answers.
     #[error("MAP error {0}")]
     Map(ErrorCode),
     #[error("CAP error {0}")]
     Cap(ffn_cap::ErrorCode),
+    #[error("MAP error {}: {}", ErrorCode::SmDeliveryFailure, .0)]
+    MessageRefused(DeliveryCause),
+    #[error("the message is released")]
+    Released,
     #[error("no answer: {0}")]
     NoAnswer(Failure),
     #[error("the answer cannot be read: {0}")]
     Unreadable(String),
     #[error("the string cannot be sent: {0}")]
     Unsendable(#[from] TextError),
+    #[error("the text cannot be sent: {0}")]
+    UnsendableText(#[from] ffn_sms::Error),
     #[error("the radio is out of coverage")]
     NoCoverage,
     #[error("the VLR holds no CAMEL trigger for this")]

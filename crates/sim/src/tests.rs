@@ -1,6 +1,7 @@
 //! The STP, the switch and the radio against each other, over loopback.
 
 mod camel;
+mod messages;
 
 use std::net::SocketAddr;
 use std::rc::Rc;

@@ -3,6 +3,7 @@
 
 mod dial;
 mod radio;
+mod sms;
 mod traffic;
 
 use std::fs;
@@ -120,7 +121,7 @@ fn start_node(folder: &TempDir, links: &[String]) -> Process {
 point_code = 100
 global_title = "4918350000001"
 international_code = "049"
-roles = ["hlr", "ffn", "scp"]
+roles = ["hlr", "ffn", "scp", "smsc"]
 {}
 [[network]]
 international_code = "049"

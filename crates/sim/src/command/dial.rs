@@ -9,10 +9,10 @@ use serde_json::json;
 
 use super::ask::conclude;
 use super::link::Link;
-use super::output::unanswered;
+use super::output::{cap_error, unanswered};
 use super::value;
+use crate::Error;
 use crate::switch::{Attempt, Dialled, Instruction};
-use crate::{Error, Fault};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Arguments {
@@ -60,7 +60,7 @@ impl Arguments {
                 "original_called": shown(|it| it.original_called),
                 "smsc": shown(|it| it.smsc),
                 "cause": instruction.and_then(|it| it.cause),
-                "cap_error": if let Some(Fault::Cap(code)) = fault { Some(code.to_string()) } else { None },
+                "cap_error": cap_error(fault),
                 "failure": unanswered(fault).map(ToString::to_string),
             });
             let text = result.as_ref().map_or_else(ToString::to_string, ToString::to_string);

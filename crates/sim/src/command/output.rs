@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
+use ffn_map::ErrorCode;
 use serde_json::{Value, json};
 
 use crate::runtime::say;
@@ -54,11 +55,16 @@ pub(super) fn exchange_json(exchange: &Exchange) -> Value {
 pub(super) fn map_error(fault: Option<&Fault>) -> Option<String> {
     match fault? {
         Fault::Map(code) => Some(code.to_string()),
+        Fault::MessageRefused(_) => Some(ErrorCode::SmDeliveryFailure.to_string()),
         _ => None,
     }
 }
 
+pub(super) fn cap_error(fault: Option<&Fault>) -> Option<String> {
+    if let Fault::Cap(code) = fault? { Some(code.to_string()) } else { None }
+}
+
 /// The fault, unless it is an answer.
 pub(super) fn unanswered(fault: Option<&Fault>) -> Option<&Fault> {
-    fault.filter(|fault| !matches!(fault, Fault::Map(_) | Fault::Cap(_)))
+    fault.filter(|fault| !matches!(fault, Fault::Map(_) | Fault::Cap(_) | Fault::MessageRefused(_) | Fault::Released))
 }

@@ -2,8 +2,8 @@
 
 mod script;
 
+use std::collections::HashMap;
 use std::io::{self, IsTerminal};
-use std::time::Duration;
 
 use clap::error::ErrorKind;
 use ffn_digits::Digits;
@@ -11,12 +11,12 @@ use ffn_eirene::{Imsi, Msisdn};
 use serde_json::json;
 use tokio::sync::broadcast;
 
-use self::script::Order;
+use self::script::{Order, Wait};
 use super::attach::{self, KeyFile};
 use super::link::Link;
 use super::output::{Output, exchange_json, unanswered};
-use super::value;
-use crate::radio::{Kind, Notified, RadioConfig};
+use super::{sms, value};
+use crate::radio::{Kind, Notified, RadioConfig, Received, Sending};
 use crate::runtime::remark;
 use crate::switch::Change;
 use crate::{Error, Exchange, Radio};
@@ -24,44 +24,67 @@ use crate::{Error, Exchange, Radio};
 #[derive(Debug, clap::Args)]
 #[command(after_help = Order::help())]
 pub(super) struct Arguments {
-    /// The SIM's IMSI
-    #[arg(long)]
-    imsi: Imsi,
-    /// The radio's own number, with which it compares the holder in an interrogation
-    #[arg(long, value_parser = value::msisdn)]
-    msisdn: Msisdn,
     #[command(flatten)]
-    keys: KeyFile,
+    sim: Sim,
     /// Follow the rules for a handheld, and not those for a cab radio
     #[arg(long)]
     handheld: bool,
-    /// Address the HLR by an E.214 title made from the IMSI, such as 26210=491835
-    #[arg(long, value_name = "MCCMNC=CCNDC", value_parser = value::mobile_title)]
-    e214: Option<(Digits, Digits)>,
+    #[command(flatten)]
+    origin: sms::Origin,
     #[command(flatten)]
     link: Link,
 }
 
+#[derive(Debug, clap::Args)]
+pub(super) struct Sim {
+    /// The SIM's IMSI
+    #[arg(long)]
+    imsi: Imsi,
+    /// The radio's own number: the sender of its messages, and what it compares with a holder
+    #[arg(long, value_parser = value::msisdn)]
+    msisdn: Msisdn,
+    #[command(flatten)]
+    keys: KeyFile,
+    /// Address the HLR by an E.214 title made from the IMSI, such as 26210=491835
+    #[arg(long, value_name = "MCCMNC=CCNDC", value_parser = value::mobile_title)]
+    e214: Option<(Digits, Digits)>,
+}
+
+impl Sim {
+    pub(super) fn cab(&self, link: &Link) -> Result<RadioConfig, Error> {
+        let Self { imsi, msisdn, ref keys, e214 } = *self;
+        Ok(RadioConfig { card: keys.card()?, ..RadioConfig::cab(imsi, msisdn, link.hlr_of(imsi, e214)?) })
+    }
+}
+
 impl Arguments {
     pub(super) async fn run(self) -> Result<(), Error> {
-        let Self { imsi, msisdn, keys, handheld, e214, link } = self;
-        let kind = if handheld { Kind::Handheld } else { Kind::Cab };
-        let config =
-            RadioConfig { kind, card: keys.card()?, ..RadioConfig::cab(imsi, msisdn, link.hlr_of(imsi, e214)?) };
+        let Self { sim, handheld, origin, link } = self;
+        let config = RadioConfig { kind: if handheld { Kind::Handheld } else { Kind::Cab }, ..sim.cab(&link)? };
         link.with_switch(async |switch| {
-            let (radio, changes) = (Radio::new(switch, config), switch.changes());
-            Console { radio, changes, output: &link.output, unawaited: 0 }.run().await
+            let (radio, changes, sending) = (Radio::new(switch, config), switch.changes(), origin.sending(&link));
+            Console { radio, changes, sending, output: &link.output, unawaited: HashMap::new() }.run().await
         })
         .await
     }
 }
 
+/// What a script can wait for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+enum Arrival {
+    Notification,
+    Message,
+    Report,
+}
+
 struct Console<'a> {
     radio: Radio,
     changes: broadcast::Receiver<Change>,
+    sending: Sending,
     output: &'a Output,
-    /// Notifications that were printed, but that no `wait-for-notification` has claimed.
-    unawaited: usize,
+    /// How many were printed that no wait has claimed.
+    unawaited: HashMap<Arrival, usize>,
 }
 
 impl Console<'_> {
@@ -103,6 +126,10 @@ impl Console<'_> {
             Order::Interrogate { number } => vec![radio.interrogate(number).await],
             Order::TakeOver { number } => radio.take_over(number).await,
             Order::CrossBorder { number } => radio.cross_border(number).await,
+            Order::Sms { number, words } => {
+                let sent = radio.send_message(number, &words.join(" "), self.sending).await;
+                return sms::report(self.output, number, &sent);
+            }
             Order::LoseCoverage => {
                 radio.lose_coverage();
                 return self.output.print("out of coverage", &json!({"event": "coverage", "in_coverage": false}));
@@ -112,7 +139,9 @@ impl Console<'_> {
                 radio.regain_coverage(away).await
             }
             Order::Sim => return self.print_sim().await,
-            Order::WaitForNotification { limit } => return self.wait_for_notification(limit).await,
+            Order::WaitForNotification(wait) => return self.wait_for(Arrival::Notification, wait).await,
+            Order::WaitForSms(wait) => return self.wait_for(Arrival::Message, wait).await,
+            Order::WaitForReport(wait) => return self.wait_for(Arrival::Report, wait).await,
             Order::Sleep { time } => return self.listening(tokio::time::sleep(time)).await,
             Order::Quit => return Ok(()),
         };
@@ -121,29 +150,46 @@ impl Console<'_> {
         silence.map_or(Ok(()), |fault| Err(fault.clone().into()))
     }
 
-    /// Prints the notifications and the changes at the VLR that come while it waits.
+    /// Prints what comes while it waits.
     async fn listening<T>(&mut self, wait: impl Future<Output = T>) -> Result<T, Error> {
         let mut wait = std::pin::pin!(wait);
         loop {
             tokio::select! {
                 biased;
-                notified = self.radio.next_notification() => {
-                    self.print_notification(&notified)?;
-                    self.unawaited += 1;
-                }
-                Ok(change) = self.changes.recv() => self.output.print(&change, &attach::change_json(&change))?,
+                printed = self.print_next() => printed?,
                 done = &mut wait => return Ok(done),
             }
         }
     }
 
-    async fn wait_for_notification(&mut self, limit: Duration) -> Result<(), Error> {
-        if let Some(rest) = self.unawaited.checked_sub(1) {
-            self.unawaited = rest;
-            return Ok(());
-        }
-        let notified = tokio::time::timeout(limit, self.radio.next_notification()).await;
-        self.print_notification(&notified.map_err(|_| Error::Failed(format!("no notification within {limit:?}")))?)
+    async fn wait_for(&mut self, wanted: Arrival, Wait { limit }: Wait) -> Result<(), Error> {
+        let claimed = tokio::time::timeout(limit, async {
+            loop {
+                if let Some(count @ 1..) = self.unawaited.get_mut(&wanted) {
+                    *count -= 1;
+                    return Ok(());
+                }
+                self.print_next().await?;
+            }
+        });
+        claimed.await.map_err(|_| Error::Failed(format!("no {wanted} within {limit:?}")))?
+    }
+
+    /// A notification, a message, a report or a change at the VLR. Cancel-safe.
+    async fn print_next(&mut self) -> Result<(), Error> {
+        let arrival = tokio::select! {
+            biased;
+            notified = self.radio.next_notification() => {
+                self.print_notification(&notified).map(|()| Arrival::Notification)?
+            }
+            received = self.radio.next_received() => {
+                sms::print_received(self.output, &received)?;
+                if matches!(received, Received::Report(_)) { Arrival::Report } else { Arrival::Message }
+            }
+            Ok(change) = self.changes.recv() => return self.output.print(&change, &attach::change_json(&change)),
+        };
+        *self.unawaited.entry(arrival).or_default() += 1;
+        Ok(())
     }
 
     fn print_notification(&self, Notified { text, interrogations }: &Notified) -> Result<(), Error> {

@@ -58,6 +58,10 @@ pub(super) fn ussd_text(text: &str) -> Result<String, ffn_map::ussd::TextError> 
     UssdString::from_text(text).map(|_| text.to_owned())
 }
 
+pub(super) fn sms_text(text: &str) -> Result<String, ffn_sms::Error> {
+    ffn_sms::UserData::from_text(text).map(|_| text.to_owned())
+}
+
 /// The number in a bulk request.
 pub(super) fn lead_driver(text: &str) -> Result<FunctionalNumber, &'static str> {
     let number = text.parse::<FunctionalNumber>().map_err(|invalid| invalid.0)?;

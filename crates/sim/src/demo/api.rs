@@ -12,6 +12,7 @@ use tokio::net::TcpStream;
 
 use crate::Error;
 
+const DOING: &str = "ask the node's API";
 const ANSWER_LIMIT: Duration = Duration::from_secs(15);
 const MAX_ANSWER_BYTES: u64 = 64 * 1024;
 
@@ -30,16 +31,16 @@ pub(super) struct Answer(BufReader<Take<TcpStream>>);
 
 impl Api {
     pub(super) async fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T, Error> {
-        in_time(async { self.send("GET", path, "").await?.json().await }).await
+        in_time(DOING, async { self.send("GET", path, "").await?.json().await }).await
     }
 
     pub(super) async fn put(&self, path: &str, body: Value) -> Result<(), Error> {
-        in_time(self.send("PUT", path, &body.to_string())).await.map(drop)
+        in_time(DOING, self.send("PUT", path, &body.to_string())).await.map(drop)
     }
 
     /// No event that happens after this returns is missed.
     pub(super) async fn listen(&self, filter: &str) -> Result<Answer, Error> {
-        in_time(self.send("GET", &format!("events?{filter}"), "")).await
+        in_time(DOING, self.send("GET", &format!("events?{filter}"), "")).await
     }
 
     /// Which number a phone presents, and the element that carries it.
@@ -60,7 +61,7 @@ impl Api {
 
 impl Answer {
     pub(super) async fn next_event<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
-        in_time(async {
+        in_time(DOING, async {
             loop {
                 if let Some(data) = self.line().await?.strip_prefix("data:") {
                     return Ok(serde_json::from_str(data)?);
@@ -104,7 +105,7 @@ async fn request(address: SocketAddr, target: &str, headers: &str, body: &str) -
     Err(io::Error::other(format!("{target} gave {status}: {}", answer.text().await?)))
 }
 
-async fn in_time<T>(work: impl Future<Output = io::Result<T>>) -> Result<T, Error> {
+pub(super) async fn in_time<T>(doing: &'static str, work: impl Future<Output = io::Result<T>>) -> Result<T, Error> {
     let result = tokio::time::timeout(ANSWER_LIMIT, work).await;
-    result.unwrap_or_else(|late| Err(late.into())).map_err(Error::io("ask the node's API"))
+    result.unwrap_or_else(|late| Err(late.into())).map_err(Error::io(doing))
 }

@@ -37,7 +37,7 @@ impl Narrator {
         desk: &Desk,
         driver: &str,
     ) -> Result<(), Error> {
-        let Instruction { operation, destination, .. } = self.dial(cab, Service::Call, desk.cell).await?;
+        let Instruction { operation, destination, .. } = self.dial(cab, desk.cell).await?;
         self.expect("the instruction", (operation, destination), (Operation::Connect, international(desk.phone)?))?;
         let (from, to) = (Line::Phone(cab.radio.msisdn().digits()), Line::Phone(parse(desk.phone)?));
         let mut caller = Terminal::new(cab.name, from, Direction::Originating, network.railway)?;
@@ -54,19 +54,10 @@ impl Narrator {
         self.present(&called, Message::Connect, &element, &mut caller, desk.number)
     }
 
-    /// From the cell of `desk`, which belongs to `visited`.
-    pub(super) async fn text_controller(&self, visited: &Railway, cab: &Cab, desk: &Desk) -> Result<(), Error> {
-        let Instruction { operation, destination, smsc, .. } = self.dial(cab, Service::Sms, desk.cell).await?;
-        let wanted = international(&format!("{}#{PRIMARY_CONTROLLER}", desk.phone))?;
-        let wanted = (Operation::ConnectSms, wanted, international(visited.smsc)?);
-        self.expect("the instruction", (operation, destination, smsc), wanted)
-    }
-
-    async fn dial(&self, cab: &Cab, service: Service, cell: CellId) -> Result<Instruction, Error> {
-        let verb = if service == Service::Call { "dials" } else { "sends an SMS to" };
-        self.line(cab.name, format_args!("{verb} {PRIMARY_CONTROLLER} in cell {cell}"))?;
+    async fn dial(&self, cab: &Cab, cell: CellId) -> Result<Instruction, Error> {
+        self.line(cab.name, format_args!("dials {PRIMARY_CONTROLLER} in cell {cell}"))?;
         let number = Dialled { digits: parse(PRIMARY_CONTROLLER)?, is_international: false };
-        let instruction = cab.radio.dial(service, number, cell).await.map_err(|fault| self.failure(fault))?;
+        let instruction = cab.radio.dial(Service::Call, number, cell).await.map_err(|fault| self.failure(fault))?;
         self.line("", format_args!("-> {instruction}")).map(|()| instruction)
     }
 
@@ -88,6 +79,6 @@ impl Narrator {
     }
 }
 
-fn international(digits: &str) -> Result<Option<Dialled>, Error> {
+pub(super) fn international(digits: &str) -> Result<Option<Dialled>, Error> {
     Ok(Some(Dialled { digits: parse(digits)?, is_international: true }))
 }

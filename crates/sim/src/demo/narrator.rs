@@ -13,7 +13,7 @@ use crate::runtime::say;
 use crate::switch::{Change, Paged, Proof};
 use crate::{Error, Exchange, Fault, Routed, switch};
 
-const NOTIFICATION_LIMIT: Duration = Duration::from_secs(15);
+pub(super) const NOTIFICATION_LIMIT: Duration = Duration::from_secs(15);
 
 #[derive(Default)]
 pub(super) struct Narrator {

@@ -10,7 +10,8 @@ use std::{env, io};
 use tokio::net::TcpSocket;
 
 use super::api::{self, Api};
-use super::railway::{Railway, TOKEN_FILE};
+use super::dispatcher::Dispatcher;
+use super::railway::{PASSWORD_FILE, Railway, TOKEN_FILE};
 use crate::Error;
 use crate::runtime::remark;
 
@@ -18,6 +19,8 @@ use crate::runtime::remark;
 const PARENT_VARIABLE: &str = "FFND_DEMO_PARENT";
 const CONFIG: &str = "ffnd.toml";
 const LOG: &str = "ffnd.log";
+/// The most that SMPP allows.
+const PASSWORD_LENGTH: usize = 8;
 const START_LIMIT: Duration = Duration::from_secs(30);
 const READY_POLL: Duration = Duration::from_millis(10);
 
@@ -26,16 +29,22 @@ pub(super) struct Node {
     railway: &'static Railway,
     folder: PathBuf,
     api: SocketAddr,
-    _api_reservation: TcpSocket,
+    smpp: SocketAddr,
+    smpp_password: String,
+    _reservations: [TcpSocket; 2],
     process: Option<Child>,
 }
 
 impl Node {
     pub(super) fn start(root: &Path, railway: &'static Railway, stp: SocketAddr) -> Result<Self, Error> {
-        let (api, _api_reservation) = reserve_port().map_err(Error::io("find a free port"))?;
-        let mut node = Self { railway, folder: root.join(railway.code), api, _api_reservation, process: None };
+        let free_port = || reserve_port().map_err(Error::io("find a free port"));
+        let ((api, for_api), (smpp, for_smpp)) = (free_port()?, free_port()?);
+        let smpp_password = std::iter::repeat_with(fastrand::alphanumeric).take(PASSWORD_LENGTH).collect();
+        let (folder, _reservations) = (root.join(railway.code), [for_api, for_smpp]);
+        let mut node = Self { railway, folder, api, smpp, smpp_password, _reservations, process: None };
         fs::create_dir_all(&node.folder).map_err(Error::io("make a node's folder"))?;
-        node.write(CONFIG, &railway.node_config(stp, api))?;
+        node.write(CONFIG, &railway.node_config(stp, api, smpp))?;
+        node.write(PASSWORD_FILE, &node.smpp_password)?;
         node.spawn().map(|()| node)
     }
 
@@ -83,6 +92,10 @@ impl Node {
 
     pub(super) fn api(&self) -> Result<Api, Error> {
         Ok(Api { address: self.api, token: self.token()? })
+    }
+
+    pub(super) async fn dispatcher(&self) -> Result<Dispatcher, Error> {
+        Dispatcher::bind(self.smpp, &self.smpp_password).await
     }
 
     fn token(&self) -> Result<String, Error> {

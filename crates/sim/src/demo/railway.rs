@@ -10,6 +10,9 @@ use ffn_cap::CellId;
 use crate::Error;
 
 pub(super) const TOKEN_FILE: &str = "demo.token";
+pub(super) const PASSWORD_FILE: &str = "smpp.password";
+/// Of each railway's dispatcher system, which serves all its desks.
+pub(super) const ACCOUNT: &str = "control";
 pub(super) const PRIMARY_CONTROLLER: &str = "1200";
 /// The cabs' profile, which has their switches ask the node about each call and short message.
 const PROFILES: &str = "name,services,call_service_key,sms_service_key\ncab,TS11 TS12 TS21 TS22 CLIP COLP UUS1,1,2\n";
@@ -23,7 +26,7 @@ pub(super) struct Railway {
     pub(super) prefix: &'static str,
     pub(super) node: SignallingPoint,
     pub(super) switch: SignallingPoint,
-    /// Only a number: the demo has no SMS centre.
+    /// The node's number as an SMS centre.
     pub(super) smsc: &'static str,
     pub(super) subscribers: &'static [Subscriber],
     pub(super) desks: &'static [Desk],
@@ -90,14 +93,16 @@ pub(super) const FRANCE: Railway = Railway {
 pub(super) const RAILWAYS: [Railway; 2] = [GERMANY, FRANCE];
 
 impl Railway {
-    pub(super) fn node_config(&self, stp: SocketAddr, api: SocketAddr) -> String {
+    pub(super) fn node_config(&self, stp: SocketAddr, api: SocketAddr, smpp: SocketAddr) -> String {
         let Self { code, node: SignallingPoint { point_code, title }, .. } = self;
+        let numbers: Vec<_> =
+            self.desks.iter().flat_map(|desk| [desk.number.to_owned(), format!("+{}", desk.phone)]).collect();
         let mut text = format!(
             r#"[node]
 point_code = {point_code}
 global_title = "{title}"
 international_code = "{code}"
-roles = ["hlr", "ffn", "scp"]
+roles = ["hlr", "ffn", "scp", "smsc"]
 
 [[link]]
 name = "stp"
@@ -116,6 +121,14 @@ retention = "1h"
 [[alias.mapping]]
 uri = "sip:train-{{number}}-{{function}}@rail.example"
 call_type = "train"
+
+[smsc]
+listen = "{smpp}"
+
+[[smsc.account]]
+name = "{ACCOUNT}"
+password_file = "{PASSWORD_FILE}"
+numbers = {numbers:?}
 
 [api]
 listen = "{api}"

@@ -13,7 +13,7 @@ use tokio::time::sleep;
 use super::railway::{GERMANY, Subscriber, parse, subscriber_table};
 use super::story::DRIVER;
 use super::world::World;
-use super::{frmcs, timetable};
+use super::{frmcs, messages, timetable};
 use crate::runtime::say;
 use crate::{Error, Radio, Switch, switch};
 
@@ -40,6 +40,7 @@ pub(super) async fn run(mut world: World) -> Result<(), Error> {
     frmcs::staff_the_yard(&germany.node.api()?).await?;
 
     let mut running = JoinSet::new();
+    running.spawn_local(messages::leave_one_waiting(germany, &world.cab_c).await?.stay());
     for (index, [front, rear]) in (0..).zip(&fleet) {
         let (front, rear, switch) = (germany.radio(front)?, germany.radio(rear)?, germany.switch.clone());
         running.spawn_local(Locomotive { index, front, rear, switch }.work());

@@ -1,9 +1,9 @@
 //! The steps of the demo. Each builds on those before it.
 
 use super::narrator::Narrator;
-use super::railway::{CAB_A, CAB_B, DESK_1, DESK_2, FRENCH_DESK, Railway, parse};
+use super::railway::{CAB_A, CAB_B, DESK_1, DESK_2, Railway, parse};
 use super::world::World;
-use super::{frmcs, timetable};
+use super::{frmcs, messages, timetable};
 use crate::Error;
 use crate::runtime::say;
 
@@ -11,7 +11,7 @@ use crate::runtime::say;
 pub(super) const DRIVER: &str = "04921234501";
 const INTERCOM: &str = "04921234507";
 const PUBLIC_ADDRESS: &str = "04921234508";
-const DRIVER_IN_FRANCE: &str = "03326789001";
+pub(super) const DRIVER_IN_FRANCE: &str = "03326789001";
 
 pub(super) async fn tell(world: &mut World, narrator: &mut Narrator) -> Result<(), Error> {
     introduce(world, narrator)?;
@@ -22,7 +22,8 @@ pub(super) async fn tell(world: &mut World, narrator: &mut Narrator) -> Result<(
     take_over(world, narrator).await?;
     controllers(world, narrator).await?;
     border_crossing(world, narrator).await?;
-    sms_from_abroad(world, narrator).await?;
+    messages::from_abroad(world, narrator).await?;
+    messages::to_abroad(world, narrator).await?;
     timetable::departure(world, narrator).await?;
     frmcs::user_takes_over(world, narrator).await?;
     frmcs::radio_takes_over(world, narrator).await?;
@@ -91,11 +92,6 @@ async fn border_crossing(World { germany, france, cab_b, .. }: &World, narrator:
     narrator.sim(cab_b, &[DRIVER_IN_FRANCE]).await?;
     narrator.call(france, DRIVER_IN_FRANCE, cab_b).await?;
     narrator.call_in_vain(germany, DRIVER).await
-}
-
-async fn sms_from_abroad(World { france, cab_b, .. }: &World, narrator: &mut Narrator) -> Result<(), Error> {
-    narrator.step("An SMS to 1200 from France: the German node asks the French one")?;
-    narrator.text_controller(france.railway, cab_b, &FRENCH_DESK).await
 }
 
 async fn crash(world: &mut World, narrator: &mut Narrator) -> Result<(), Error> {

@@ -105,7 +105,7 @@ impl Vlr {
         }
     }
 
-    fn request(&self, called: Address, kind: ContextKind, version: u8, operation: Operation) -> Request {
+    pub(super) fn request(&self, called: Address, kind: ContextKind, version: u8, operation: Operation) -> Request {
         let (context, open) = (ApplicationContext::new(kind, version), Open::default());
         Request { local_ssn: VLR_SSN, called, context, lowest_version: 2, open, operation, timeout: self.timeout }
     }

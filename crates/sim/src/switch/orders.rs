@@ -1,8 +1,10 @@
-//! What an HLR asks of a VLR: a roaming number, a cancellation, a change of data, and a reset.
+//! What a node asks of a switch: a roaming number, a cancellation, a change of data, a reset, and a message's delivery.
 
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+use ffn_map::errors::UserError;
+use ffn_map::forward_sm::{ForwardSmArg, Party};
 use ffn_map::location::{CancelLocationArg, HlrNumber};
 use ffn_map::roaming_number::{ProvideRoamingNumberArg, RoamingNumber};
 use ffn_map::subscriber_data::{DeleteSubscriberDataArg, SubscriberData};
@@ -13,15 +15,16 @@ use tokio::task::spawn_local;
 
 use super::Vlr;
 
-/// Operations in one dialogue. The largest subscription takes about ten.
-const MAX_OPERATIONS: usize = 64;
+/// Operations in one dialogue. The largest subscription takes about ten, and the longest message 255.
+const MAX_OPERATIONS: usize = 256;
 
 /// The versions in which a VLR serves this kind of context.
 pub(super) fn versions(kind: ContextKind) -> Option<RangeInclusive<u8>> {
     match kind {
-        ContextKind::RoamingNumberEnquiry | ContextKind::LocationCancellation | ContextKind::SubscriberDataMngt => {
-            Some(2..=3)
-        }
+        ContextKind::RoamingNumberEnquiry
+        | ContextKind::LocationCancellation
+        | ContextKind::SubscriberDataMngt
+        | ContextKind::ShortMsgMtRelay => Some(2..=3),
         ContextKind::Reset => Some(2..=2),
         _ => None,
     }
@@ -34,13 +37,19 @@ struct Orders {
     inserted: SubscriberData,
     /// The IMSI for which a roaming number was given without a record.
     unknown: Option<ffn_digits::Digits>,
+    /// A message is to come: after an empty Begin, or moreMessagesToSend (TS 29.002 23.3.2).
+    awaits_message: bool,
+    /// Only the first message of a dialogue need name it.
+    recipient: Option<ffn_digits::Digits>,
 }
 
 pub(super) fn serve(vlr: Rc<Vlr>, incoming: Incoming<'_>, context: ApplicationContext, served: RangeInclusive<u8>) {
     if let Some(other) = context.alternative(served) {
         return incoming.abort(Abort::ContextNotSupported(other.name()));
     }
-    let mut orders = Orders { vlr, context, inserted: SubscriberData::default(), unknown: None };
+    let awaits_message = context.kind == ContextKind::ShortMsgMtRelay;
+    let mut orders =
+        Orders { vlr, context, inserted: SubscriberData::default(), unknown: None, awaits_message, recipient: None };
     let mut answer = Vec::new();
     for component in incoming.begin.components().flatten() {
         if let Component::Invoke(invoke) = component {
@@ -51,8 +60,7 @@ pub(super) fn serve(vlr: Rc<Vlr>, incoming: Incoming<'_>, context: ApplicationCo
         let (vlr, stack) = (Rc::clone(&orders.vlr), incoming.stack.clone());
         spawn_local(async move { vlr.restore(&stack, super::hlr(hlr), imsi, context.version).await });
     }
-    // Only the HLR knows how many parts a change of data has, so it ends that dialogue.
-    let kept = (context.kind == ContextKind::SubscriberDataMngt).then(|| incoming.keep(Urgency::Ordinary));
+    let kept = orders.awaits_more().then(|| incoming.keep(Urgency::Ordinary));
     let Some(Ok(mut dialogue)) = kept else { return incoming.end(&answer) };
     spawn_local(async move {
         for _ in 0..MAX_OPERATIONS {
@@ -64,13 +72,22 @@ pub(super) fn serve(vlr: Rc<Vlr>, incoming: Incoming<'_>, context: ApplicationCo
                 Ok(Ok(_)) => {}
                 _ => break,
             }
+            if !orders.awaits_more() {
+                break;
+            }
         }
         dialogue.end(&answer);
     });
 }
 
 impl Orders {
+    /// Only the HLR knows how many parts a change of data has, so it ends that dialogue.
+    fn awaits_more(&self) -> bool {
+        self.awaits_message || self.context.kind == ContextKind::SubscriberDataMngt
+    }
+
     fn answer(&mut self, id: InvokeId, code: Code, parameter: &[u8], out: &mut Vec<u8>) {
+        self.awaits_message = false;
         match self.carry_out(Operation::of(code), parameter) {
             Ok(_) if self.context.kind == ContextKind::Reset => {}
             Ok(result) => ffn_tcap::write_result(out, id, code, |out| out.extend(result)),
@@ -81,6 +98,8 @@ impl Orders {
 
     fn carry_out(&mut self, operation: Option<Operation>, parameter: &[u8]) -> Result<Vec<u8>, Refusal> {
         let (records, mut result) = (&self.vlr.records, Vec::new());
+        // Version 2 has one forwardSM for both directions.
+        let forward_sm = if self.context.version >= 3 { Operation::MtForwardSm } else { Operation::MoForwardSm };
         match (self.context.kind, operation) {
             (ContextKind::RoamingNumberEnquiry, Some(Operation::ProvideRoamingNumber)) => {
                 let imsi = ProvideRoamingNumberArg::decode(parameter)?.imsi;
@@ -99,6 +118,15 @@ impl Orders {
                 records.delete(&DeleteSubscriberDataArg::decode(parameter)?)?;
             }
             (ContextKind::Reset, Some(Operation::Reset)) => records.reset(HlrNumber::decode(parameter)?.0.digits),
+            (ContextKind::ShortMsgMtRelay, Some(operation)) if operation == forward_sm => {
+                let ForwardSmArg { destination, tpdu, more_to_send, .. } = ForwardSmArg::decode(parameter)?;
+                if let Party::Imsi(imsi) = destination {
+                    self.recipient = Some(imsi);
+                }
+                let imsi = self.recipient.ok_or(ErrorCode::UnexpectedDataValue)?;
+                self.vlr.deliver(imsi, &tpdu, self.context.version).map_err(Refusal::Error)?;
+                self.awaits_message = more_to_send;
+            }
             _ => return Err(Refusal::Reject(InvokeProblem::UnrecognizedOperation)),
         }
         Ok(result)
@@ -106,13 +134,13 @@ impl Orders {
 }
 
 enum Refusal {
-    Error(ErrorCode),
+    Error(UserError),
     Reject(InvokeProblem),
 }
 
 impl From<ErrorCode> for Refusal {
     fn from(error: ErrorCode) -> Self {
-        Self::Error(error)
+        Self::Error(UserError::Plain(error))
     }
 }
 

@@ -8,6 +8,7 @@ use ffn_eirene::{FunctionCode, FunctionalNumber};
 use tokio::sync::mpsc;
 
 use crate::command::value;
+use crate::switch::Dialled;
 
 const MAX_LINE: usize = 1024;
 
@@ -41,6 +42,13 @@ pub(super) enum Order {
     TakeOver { number: FunctionalNumber },
     /// NUMBER: register the train's functions under this train number, then release the old ones
     CrossBorder { number: FunctionalNumber },
+    /// NUMBER TEXT: send a short message, and ask for a status report
+    Sms {
+        #[arg(value_parser = value::dialled)]
+        number: Dialled,
+        #[arg(required = true, allow_hyphen_values = true, trailing_var_arg = true, value_name = "TEXT")]
+        words: Vec<String>,
+    },
     /// Stop hearing the network
     LoseCoverage,
     /// [TIME]: hear it again, as if after this long
@@ -51,17 +59,24 @@ pub(super) enum Order {
     /// Print the numbers on the SIM
     Sim,
     /// [TIME]: fail unless a notification has come, or comes within this time (10s)
-    WaitForNotification {
-        #[arg(default_value = "10s", value_parser = value::duration)]
-        limit: Duration,
-    },
-    /// TIME: do nothing but follow notifications
+    WaitForNotification(Wait),
+    /// [TIME]: the same for a short message
+    WaitForSms(Wait),
+    /// [TIME]: the same for a status report
+    WaitForReport(Wait),
+    /// TIME: do nothing but follow notifications and messages
     Sleep {
         #[arg(value_parser = value::duration)]
         time: Duration,
     },
     /// End, as at the end of the input
     Quit,
+}
+
+#[derive(Debug, PartialEq, Eq, clap::Args)]
+pub(super) struct Wait {
+    #[arg(default_value = "10s", value_parser = value::duration)]
+    pub(super) limit: Duration,
 }
 
 impl Order {
