@@ -34,3 +34,6 @@ def test_the_demo_shows_trains(address, console, pytestconfig):
     expect(console.rows("Runs")).to_have_count(9)
     console.page.get_by_role("link", name="Aliases", exact=True).click()
     expect(console.rows("Aliases")).to_contain_text("2 of 3")
+    console.page.get_by_role("link", name="Messages", exact=True).click()
+    expect(console.rows("Waiting messages")).to_contain_text("Cab C")
+    expect(console.rows("SMPP sessions")).to_contain_text("control")

@@ -6,7 +6,7 @@ import { age, time, words } from "./format.js";
 import { node } from "./monitor.js";
 import { instructionName, isInstruction } from "./operations.js";
 import { pager } from "./pager.js";
-import { badge, card, facts, link, mobile, muted, table, uriLink } from "./parts.js";
+import { badge, card, facts, link, messageLink, mobile, muted, party, table, uriLink } from "./parts.js";
 
 /** How far back a refused registration is looked for, behind other refusals. */
 const REFUSALS_SEARCHED = 100;
@@ -32,6 +32,10 @@ const TONES = {
   alias_activated: "good",
   alias_revoked: "warn",
   alias_expired: "warn",
+  sms_delivered: "good",
+  sms_refused: "bad",
+  sms_failed: "bad",
+  sms_report_failed: "warn",
 };
 
 /** The actions whose own names say too little. @type {Record<string, string | undefined>} */
@@ -50,6 +54,11 @@ const NAMES = {
   alias_set: "Alias saved",
   alias_user_set: "User profile saved",
   alias_user_removed: "User profile removed",
+  sms_accepted: "SMS accepted",
+  sms_refused: "SMS refused",
+  sms_delivered: "SMS delivered",
+  sms_failed: "SMS not delivered",
+  sms_report_failed: "SMS report not delivered",
 };
 
 /** What a USSD string asked for. @param {HistoryEvent} event */
@@ -80,8 +89,16 @@ export async function concerned({ msisdn, imsi }) {
 
 /** @param {HistoryEvent} event @returns {Promise<Content>} */
 async function askedBy({ actor, origin, msisdn }) {
-  const who = actor === msisdn ? "the mobile" : /^\d+$/.test(actor) ? await mobile(actor) : actor.replace(":", " ");
+  const name = actor.replace(/^account:/, "dispatcher:").replace(":", " ");
+  const who = actor === msisdn ? "the mobile" : /^\d+$/.test(actor) ? await mobile(actor) : name;
   return [html("bdi", {}, who), origin && muted(" via ", html("span", { class: "digits" }, origin))];
+}
+
+/** Of a short message, whose called party the other columns have. @param {HistoryEvent} event */
+async function sender({ message, calling_number, calling_msisdn }) {
+  if (!message && !calling_number && !calling_msisdn) return null;
+  const from = (calling_number || calling_msisdn) && [" from ", await party(calling_number, calling_msisdn)];
+  return html("div", {}, "Message", message && [" ", messageLink(message)], from);
 }
 
 /** @param {HistoryEvent} event */
@@ -92,7 +109,7 @@ async function row(event) {
     badge(TONES[action] ?? "plain", NAMES[action] ?? words(action)),
     [functional_number && link("number", functional_number), alias && html("div", {}, uriLink("alias", alias))],
     [await concerned(event), user && html("div", {}, uriLink("user", user))],
-    [await why(event), (request || outcome) && html("div", {}, exchange(event))],
+    [await sender(event), await why(event), (request || outcome) && html("div", {}, exchange(event))],
     await askedBy(event),
   ];
 }

@@ -26,7 +26,7 @@ export function formButton(text, label, prepare, look = "small") {
 }
 
 /** @param {Content} news */
-function tell(news) {
+export function tell(news) {
   show(byId("notice"), news);
   byId("notice").scrollIntoView({ block: "nearest" });
 }

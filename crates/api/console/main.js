@@ -4,7 +4,7 @@ import { alarms } from "./alarms.js";
 import { token } from "./api.js";
 import { byId, html, show } from "./dom.js";
 import { time } from "./format.js";
-import { isHlr, node, onStatus, poll } from "./monitor.js";
+import { hasRole, node, onStatus, poll } from "./monitor.js";
 import { address, badge } from "./parts.js";
 import { closeView, fragment, openView } from "./router.js";
 
@@ -35,7 +35,9 @@ function showFrame() {
   show(byId("alarms"), alarms());
   document.body.classList.toggle("stale", contact === "unreachable" && status !== null);
   for (const part of document.querySelectorAll("[data-signed-in]")) part.toggleAttribute("hidden", !status);
-  for (const part of document.querySelectorAll("[data-hlr]")) part.toggleAttribute("hidden", !isHlr());
+  for (const part of document.querySelectorAll("[data-role]")) {
+    part.toggleAttribute("hidden", !hasRole(part.getAttribute("data-role") ?? ""));
+  }
   if (status) showIdentity(status);
   byId("sign-in").hidden = Boolean(status);
   if (role === (status?.user_role ?? null)) return;

@@ -15,7 +15,9 @@ export const node = {
 };
 
 export const isAdmin = () => node.status?.user_role === "admin";
-export const isHlr = () => node.status?.roles.includes("hlr") ?? false;
+/** @param {string} role Of the node. */
+export const hasRole = (role) => node.status?.roles.includes(role) ?? false;
+export const isHlr = () => hasRole("hlr");
 
 const changes = new EventTarget();
 let timer = 0;

@@ -26,6 +26,17 @@ export async function mobile(msisdn) {
   return html("span", { class: "mobile" }, name && [html("bdi", {}, name), " "], link("mobile", msisdn));
 }
 
+/** The sender of a short message. @param {string | null} number @param {string | null} msisdn */
+export const party = async (number, msisdn) => [
+  number && link("number", number),
+  number && msisdn && " · ",
+  msisdn && (await mobile(msisdn)),
+];
+
+/** Leads to the records of a short message. @param {string} message */
+export const messageLink = (message) =>
+  html("a", { class: "digits", href: queryAddress("sms-records", { message }) }, message);
+
 /** @param {Content[]} text */
 export const muted = (...text) => html("span", { class: "muted" }, text);
 

@@ -3,6 +3,7 @@
 import { byId, html, show } from "./dom.js";
 import { aliasPage, aliases, userPage } from "./views/aliases.js";
 import { errands, history, notifications, trains } from "./views/lists.js";
+import { messages, smsRecords } from "./views/messages.js";
 import { mobilePage } from "./views/mobile.js";
 import { numberPage } from "./views/number.js";
 import { overview } from "./views/overview.js";
@@ -19,6 +20,8 @@ const ROUTES = [
   [/^\/timetable(?:\?.*)?$/s, "Timetable", timetable],
   [/^\/aliases(?:\?.*)?$/s, "Aliases", aliases],
   [/^\/route(?:\?.*)?$/s, "Route", routePage],
+  [/^\/messages(?:\?.*)?$/s, "Messages", messages],
+  [/^\/sms-records(?:\?.*)?$/s, "SMS records", smsRecords],
   [/^\/history$/, "History", history],
   [/^\/notifications$/, "Notifications", notifications],
   [/^\/profiles$/, "Profiles", profiles],

@@ -114,6 +114,30 @@ type HistoryEvent = {
   request: string | null;
   alias: string | null;
   user: string | null;
+  message: string | null;
+  calling_number: string | null;
+  calling_msisdn: string | null;
+};
+
+type WaitingMessage = {
+  id: string;
+  report_on: string | null;
+  to: string;
+  calling_number: string | null;
+  calling_msisdn: string | null;
+  submitted: string;
+  expires: string;
+  failed_attempts: number;
+  last_failure: string | null;
+};
+
+type SmppSession = {
+  account: string;
+  address: string;
+  can_send: boolean;
+  can_receive: boolean;
+  encrypted: boolean;
+  since: string;
 };
 
 type Subscriber = {
