@@ -76,7 +76,7 @@ export const messages = ofTheCentre((left) => {
   const lists = live(left, { sms: true }, async () => {
     const [waiting, bound] = await Promise.all([messagePages.load(), sessionPages.load()]);
     const action = mayRemove() ? ["Action"] : [];
-    const headings = ["Message", "For", "From", "Submitted", "Expires", "Failed attempts", ...action];
+    const headings = ["Message", "For", "From", "Submitted", "Expires", "Failures", ...action];
     const rows = await Promise.all(waiting.items.map(messageRow));
     const sessionHeadings = ["Account", "Address", "Bound as", "Encryption", "Since"];
     const sessions = table(sessionHeadings, bound.items.map(sessionRow), "No dispatcher system is bound to this node.");
