@@ -3,14 +3,13 @@
 use std::hash::{BuildHasher, RandomState};
 use std::time::Instant;
 
+use ffn_explain::{Layer, explain};
 use ffn_fuzz::connect_tcp;
 use ffn_fuzz::samples::{self, MSISDN, NODE, VLR_TITLE};
 use ffn_m3ua::{Data, Kind, Tag};
+use ffn_map::Operation;
 use ffn_map::call_handling::{RoutingInfo, SendRoutingInfoRes};
 use ffn_map::dialogue::DialoguePdu;
-use ffn_map::errors::UserError;
-use ffn_map::ussd::{UssdArg, UssdRes};
-use ffn_map::{ErrorCode, Operation};
 use ffn_sccp::{MANAGEMENT_SSN, Management, Reassembler, ReassemblyLimits};
 use ffn_tcap::Component;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
@@ -87,23 +86,13 @@ impl Peer {
         if let Some(portion) = message.dialogue {
             DialoguePdu::decode(portion.user_information()).unwrap();
         }
-        message.components.for_each(|component| self.read_map(component.unwrap()));
-    }
-
-    fn read_map(&mut self, component: Component<'_>) {
-        match component {
-            Component::Invoke(invoke) => _ = UssdArg::decode(invoke.parameter).unwrap(),
-            Component::ReturnResult(result) => match result.operation.map(|code| Operation::of(code).unwrap()) {
-                Some(Operation::SendRoutingInfo) => {
-                    self.routings.push(SendRoutingInfoRes::decode(result.parameter).unwrap().routing);
-                }
-                Some(Operation::ProcessUnstructuredSsRequest) => _ = UssdRes::decode(result.parameter).unwrap(),
-                other => assert_eq!(other, None),
-            },
-            Component::ReturnError(error) => {
-                UserError::decode(ErrorCode::of(error.error).unwrap(), error.parameter).unwrap();
+        assert_eq!(explain(octets, Some(Layer::Tcap)).fault(), None);
+        for component in message.components {
+            if let Component::ReturnResult(result) = component.unwrap()
+                && result.operation.and_then(Operation::of) == Some(Operation::SendRoutingInfo)
+            {
+                self.routings.push(SendRoutingInfoRes::decode(result.parameter).unwrap().routing);
             }
-            Component::Reject(_) => {}
         }
     }
 }
