@@ -138,18 +138,24 @@ impl From<Denial> for Problem {
     fn from(denial: Denial) -> Self {
         let status = match denial {
             Denial::Unknown(_) | Denial::NoProfile(_) | Denial::NotHeld(_) => StatusCode::NOT_FOUND,
-            Denial::NotPermitted(_) | Denial::NoPolicy(_) | Denial::BeyondPolicy(_) | Denial::NotTheCreator(_) => {
-                StatusCode::FORBIDDEN
+            Denial::NotPermitted(_)
+            | Denial::NoPolicy(_)
+            | Denial::BeyondPolicy(_)
+            | Denial::NotTheCreator(_)
+            | Denial::Closed(_) => StatusCode::FORBIDDEN,
+            Denial::NoPhone(_) | Denial::Outside(_) | Denial::NearMiss(_) | Denial::Parameters | Denial::TooMany(_) => {
+                StatusCode::UNPROCESSABLE_ENTITY
             }
-            Denial::NoPhone(_) | Denial::TooMany(_) => StatusCode::UNPROCESSABLE_ENTITY,
-            Denial::TakeOverPossible
-            | Denial::Full
+            Denial::TakeOverPossible(_)
+            | Denial::Full(_)
+            | Denial::Barred(_)
+            | Denial::NotItsToEnd(_)
             | Denial::FewerThanHolders(_)
             | Denial::Mapped(_)
             | Denial::Reserved(_)
             | Denial::PhoneInUse(..) => StatusCode::CONFLICT,
         };
-        Self { take_over_possible: denial == Denial::TakeOverPossible, ..Self::new(status, denial) }
+        Self { take_over_possible: matches!(denial, Denial::TakeOverPossible(_)), ..Self::new(status, denial) }
     }
 }
 
@@ -213,14 +219,17 @@ pub(crate) async fn get(
 #[derive(Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct AliasTerms {
-    /// Who creates it on demand, under a policy. Left out, the operator provisions it.
+    /// Who creates it on demand, under a policy. Left out, the operator provisions it, or makes it its own.
     pub user: Option<String>,
-    /// If left out, the policy's, or 1.
+    /// If left out, as it is; in a new alias the policy's, or 1.
     pub max_holders: Option<u16>,
-    /// If left out, the policy's, or false.
+    /// If left out, as it is; in a new alias the policy's, or false.
     pub take_over: Option<bool>,
-    /// Seconds until it is deleted. A policy's lifetime may shorten it.
+    /// Seconds until it is deleted. A policy's lifetime may shorten it. If left out, its end stays.
     pub expires_in: Option<u64>,
+    /// Removes its end, unless a policy has a lifetime.
+    #[serde(default)]
+    pub permanent: bool,
 }
 
 /// Create or change an alias
@@ -237,11 +246,15 @@ pub(crate) async fn put(
     body: Result<Body<AliasTerms>, Problem>,
 ) -> Result<(StatusCode, Json<Alias>), Problem> {
     let (actor, uri, settings) = (caller.needs(Role::Operator)?, read_uri("alias", &uri)?, api.settings());
-    let AliasTerms { user, max_holders, take_over, expires_in } = body?.0;
+    let AliasTerms { user, max_holders, take_over, expires_in, permanent } = body?.0;
     if max_holders.is_some_and(|count| !(1..=MAX_HOLDERS).contains(&count)) {
         return Err(Problem::bad_field("max_holders", format_args!("write a number from 1 to {MAX_HOLDERS}")));
     }
-    let (terms, user) = (Terms { max_holders, take_over, lifetime: lifetime(expires_in)? }, parameter("user", &user)?);
+    if permanent && expires_in.is_some() {
+        return Err(Problem::bad_field("permanent", "give either this or expires_in"));
+    }
+    let lifetime = lifetime(expires_in)?.map(Some).or(permanent.then_some(None));
+    let (terms, user) = (Terms { max_holders, take_over, lifetime }, parameter("user", &user)?);
     let defined = api.store().commit(actor, move |ledger| {
         let is_new = alias::define(ledger, &settings.rules, &uri, terms, user.as_ref())?;
         Ok(is_new.and_then(|is_new| Ok((is_new, ledger.aliases().get(uri.clone()).ok_or(Denial::Unknown(uri))?))))
@@ -276,6 +289,8 @@ pub(crate) async fn delete(
 }
 
 /// The holders of an alias
+///
+/// One that does not exist has none.
 #[utoipa::path(get, path = "/api/v1/aliases/{alias}/holders", tag = "aliases", params(("alias" = String, Path), Paging),
     responses((status = 200, description = "The earliest first", body = Page<Activation>)))]
 pub(crate) async fn holders(

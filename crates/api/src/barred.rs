@@ -48,7 +48,7 @@ pub(crate) async fn put(
     let range =
         NumberRange::new(api.own_number(&first)?, api.own_number(&last)?).map_err(|bad| Problem::bad("last", bad))?;
     let ended = api.store().commit(actor, move |ledger| provision::bar(ledger, range, confirm)).await??;
-    Ok(Json(ended.into_iter().collect()))
+    Ok(Json(api.removed(ended)))
 }
 
 /// Lift the bar from a range

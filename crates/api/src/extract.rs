@@ -93,13 +93,17 @@ pub(crate) fn parameter<T: FromStr<Err: Display>>(name: &str, text: &Option<Stri
 }
 
 impl Api {
-    /// As [`moment`], or without an offset in the node's zone. A time of day alone is today's.
+    /// As [`moment`], or as in a table, or without an offset in the node's zone. A time of day alone is today's.
     pub(crate) fn local_moment(&self, name: &str, text: &str) -> Result<Moment, Problem> {
         moment(name, text).or_else(|_| {
             let zone = self.settings().time_zone.clone();
             let today = |time| zone.to_datetime(Timestamp::now()).date().to_datetime(time);
             let local = text.parse().or_else(|_| jiff::civil::Time::strptime("%H:%M", text).map(today));
-            let local = local.map_err(|_| Problem::bad(name, "write 14:03, 2026-03-01 14:03, or RFC 3339"))?;
+            let Ok(local) = local else {
+                return ffn_tables::read_time(text, &zone)
+                    .map(|(time, _)| time)
+                    .map_err(|cause| Problem::bad(name, cause));
+            };
             let time = zone.to_ambiguous_timestamp(local).unambiguous();
             let time = time.map_err(|_| Problem::bad(name, "the clocks change at that time: add its offset"))?;
             Ok(Moment(time.as_millisecond()))

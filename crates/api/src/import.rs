@@ -9,7 +9,8 @@ use axum::http::StatusCode;
 use ffn_eirene::hlr::Profile;
 use ffn_eirene::lda::{Destination, Duty, Period, Post};
 use ffn_eirene::provision::{self, Decision, Objection, RowObjection, Summary};
-use ffn_eirene::{Actor, Ledger, Msisdn, timetable};
+use ffn_eirene::timetable::{self, Run};
+use ffn_eirene::{Actor, CallType, FunctionalNumber, Ledger, Msisdn};
 use ffn_node::Settings;
 use ffn_store::Store;
 use ffn_tables::limits::{MAX_FILE_BYTES, MAX_PROBLEMS};
@@ -35,7 +36,7 @@ const UPLOAD_PAUSE: Duration = Duration::from_secs(30);
 pub(crate) struct Options {
     /// Check the table and count what it would do, but change nothing.
     dry_run: bool,
-    /// For `cells` and `timetable`: remove the rows that the file does not have.
+    /// For `cells` and `timetable`: remove the rows that the file does not have. Runs that are on stay.
     replace: bool,
 }
 
@@ -128,6 +129,7 @@ pub(crate) async fn import(
                 let (table, has_local_times) = blocking(read).await??;
                 let is_unknown = |holder: &Msisdn| settings.rules.networks.of_digits(holder.digits()).is_none();
                 let mut warnings = warn(&table, |(_, run)| Some(run.msisdn).filter(is_unknown), "any network");
+                warnings.extend(unsubscribed(&table, &settings, job.api.store()));
                 warnings.extend((has_local_times && settings.time_zone == TimeZone::UTC).then(|| IN_UTC.to_owned()));
                 job.store(table, warnings, move |ledger, rows| timetable::import(ledger, rows, replace)).await
             }
@@ -155,11 +157,33 @@ fn forgotten_column(table: &Table<Profile>, store: &Store) -> Option<RowObjectio
 
 /// A national number that has lost its zero in a spreadsheet is a valid number of another country.
 fn warn<T>(table: &Table<T>, doubtful: impl Fn(&T) -> Option<Msisdn>, whose: &str) -> Vec<String> {
+    let what = format!("starts with no prefix of {whose}; is its country code missing?");
+    first_doubt(table, doubtful, &what).into_iter().collect()
+}
+
+/// A controller's line and an FRMCS user's number need no subscriber.
+fn unsubscribed(table: &Table<(FunctionalNumber, Run)>, settings: &Settings, store: &Store) -> Option<String> {
+    let (networks, memory) = (&settings.rules.networks, store.memory());
+    let is_unknown = |(number, Run { msisdn, .. }): &(FunctionalNumber, Run)| {
+        settings.roles.hlr
+            && number.call_type() != CallType::Controller
+            && networks.of_digits(msisdn.digits()).is_some_and(|network| network.code == networks.home().code)
+            && memory.owner(*msisdn).is_none()
+            && memory.phones.get(*msisdn).is_none()
+    };
+    first_doubt(
+        table,
+        |row| is_unknown(row).then_some(row.1.msisdn),
+        "belongs to no subscriber, so calls to it may fail",
+    )
+}
+
+fn first_doubt<T>(table: &Table<T>, doubtful: impl Fn(&T) -> Option<Msisdn>, what: &str) -> Option<String> {
     let mut found = table.rows.iter().enumerate().filter_map(|(index, row)| Some((index, doubtful(row)?)));
-    let Some((index, first)) = found.next() else { return Vec::new() };
+    let (index, first) = found.next()?;
     let (row, further) = (table.row_number(index).unwrap_or_default(), found.count());
     let more = if further > 0 { format!(" and {further} more") } else { String::new() };
-    vec![format!("row {row}{more}: {first} starts with no prefix of {whose}; is its country code missing?")]
+    Some(format!("row {row}{more}: {first} {what}"))
 }
 
 fn cell_warnings(table: &Table<(Post, Duty)>, settings: &Settings) -> Vec<String> {
@@ -219,7 +243,7 @@ impl Job {
         let change = move |ledger: &mut dyn Ledger| apply(ledger, &taken);
         let stored = if dry_run { api.store().rehearse(actor, change) } else { api.store().commit(actor, change) };
         let Summary { added, changed, unchanged, registrations_removed, removed, warnings: further } =
-            stored.await?.map_err(|objection| table.locate(objection))?;
+            stored.await?.map_err(|objection| table.locate_in(objection, &api.settings().time_zone))?;
         tracing::info!(%kind, dry_run, added, changed, unchanged, registrations_removed, "imported a table");
         warnings.extend(further);
         warnings.extend(table.guessed_encoding.map(|name| format!("the file is not Unicode, and was read as {name}")));

@@ -1,6 +1,7 @@
 //! Server-sent events: the history as it is written, and the signalling of one number or mobile.
 
 use std::convert::Infallible;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -10,9 +11,10 @@ use axum::response::sse::{self, Sse};
 use axum::response::{IntoResponse, Response};
 use ffn_node::{Subject, Tracer};
 use ffn_stack::{Direction, Frame};
+use ffn_store::Entry;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use tokio::sync::broadcast::error::RecvError;
+use tokio::sync::broadcast::error::TryRecvError;
 use tokio::sync::{Semaphore, mpsc};
 use utoipa::{IntoParams, ToSchema};
 
@@ -22,6 +24,9 @@ use crate::history::Filter;
 use crate::{Api, Event, Problem, Role};
 
 const MAX_EVENT_STREAMS: usize = 64;
+/// A stream that is further behind than this many events is told to search for itself.
+const MAX_GAP: i64 = 100_000;
+const GAP_STEP: i64 = 5000;
 /// Each trace decodes all of the node's traffic once more.
 const MAX_TRACES: usize = 4;
 /// A comment this often finds a client that has gone, and keeps proxies from closing the stream.
@@ -77,7 +82,7 @@ async fn send(sender: &Sender, name: &str, data: impl Serialize) -> Option<()> {
 
 /// Follow the history live
 ///
-/// Each `history` event holds an Event. `missed` says that the client fell behind: search the history for the gap.
+/// Each `history` event holds an Event. `missed` says how many, matching or not, were passed over: search the history for the gap.
 #[utoipa::path(get, path = "/api/v1/events", tag = "history", params(Filter),
     responses((status = 200, description = "Server-sent events", content_type = "text/event-stream", body = str)))]
 pub(crate) async fn events(
@@ -85,20 +90,60 @@ pub(crate) async fn events(
     caller: Caller,
     Query(filter): Query<Filter>,
 ) -> Result<Response, Problem> {
-    let (query, mut entries, room) = (filter.query(&api)?, api.store().subscribe(), Arc::clone(&api.0.streams.events));
-    let own = api.clone();
+    let (mut next_entry, room) = (api.store().next_entry(), Arc::clone(&api.0.streams.events));
+    let (query, mut next) = (filter.query(&api)?, *next_entry.borrow_and_update());
+    let (mut entries, own) = (api.store().subscribe(), api.clone());
     stream(api, caller, room, |sender| async move {
+        let follower = Follower { api: own, query, sender };
         loop {
-            match entries.recv().await {
-                Ok(entry) if query.matches(&entry) => {
-                    send(&sender, "history", Event::new(entry, &own.settings().rules)).await?
+            // Read first: whatever is before it and has not been broadcast by now never will be.
+            let end = *next_entry.borrow_and_update();
+            loop {
+                tokio::task::coop::consume_budget().await;
+                match entries.try_recv() {
+                    Ok(entry) => {
+                        follower.fill(std::mem::replace(&mut next, entry.id + 1)..entry.id).await?;
+                        follower.tell(entry).await?;
+                    }
+                    Err(TryRecvError::Lagged(_)) => {}
+                    Err(TryRecvError::Empty) => break,
+                    Err(TryRecvError::Closed) => return None,
                 }
-                Ok(_) => {}
-                Err(RecvError::Lagged(at_least)) => send(&sender, "missed", at_least).await?,
-                Err(RecvError::Closed) => return None,
             }
+            follower.fill(next..end).await?;
+            next = next.max(end);
+            next_entry.changed().await.ok()?;
         }
     })
+}
+
+struct Follower {
+    api: Api,
+    query: ffn_store::Query,
+    sender: Sender,
+}
+
+impl Follower {
+    async fn tell(&self, entry: Entry) -> Option<()> {
+        if self.query.matches(&entry) {
+            send(&self.sender, "history", Event::new(entry, &self.api.settings().rules)).await?;
+        }
+        Some(())
+    }
+
+    /// Sends from the history what was not broadcast, or else `missed`.
+    async fn fill(&self, mut gap: Range<i64>) -> Option<()> {
+        while (1..=MAX_GAP).contains(&(gap.end - gap.start)) {
+            let (step, query) = (gap.start..gap.end.min(gap.start + GAP_STEP), self.query.clone());
+            let end = step.end;
+            let Ok(Some(entries)) = self.api.read(move |reader| reader.between(step, &query)).await else { break };
+            for entry in entries {
+                self.tell(entry).await?;
+            }
+            gap.start = end;
+        }
+        if gap.is_empty() { Some(()) } else { send(&self.sender, "missed", gap.end - gap.start).await }
+    }
 }
 
 /// One M3UA message.

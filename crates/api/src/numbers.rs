@@ -7,7 +7,7 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use ffn_digits::Digits;
 use ffn_eirene::provision::{self, Objection};
-use ffn_eirene::{Directory, FunctionalNumber, Registration};
+use ffn_eirene::{Directory, FunctionalNumber, Registration, Rules};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -34,10 +34,12 @@ pub struct Number {
     pub source: String,
     #[schema(value_type = String, format = DateTime)]
     pub since: Timestamp,
+    /// Its FRMCS alias, by the first mapping that fits.
+    pub alias: Option<String>,
 }
 
-impl From<Registration> for Number {
-    fn from(Registration { number, holder, source, since, .. }: Registration) -> Self {
+impl Number {
+    pub(crate) fn new(Registration { number, holder, source, since, .. }: Registration, rules: &Rules) -> Self {
         Self {
             functional_number: number.to_string(),
             msisdn: holder.to_string(),
@@ -47,6 +49,7 @@ impl From<Registration> for Number {
             function: number.function_name().map(str::to_owned),
             source: source.to_string(),
             since: timestamp(since),
+            alias: rules.alias_of(number).map(|alias| alias.to_string()),
         }
     }
 }
@@ -63,9 +66,13 @@ pub struct Removed {
     pub items: Vec<Number>,
 }
 
-impl FromIterator<Registration> for Removed {
-    fn from_iter<I: IntoIterator<Item = Registration>>(ended: I) -> Self {
-        Self { items: ended.into_iter().map(Number::from).collect() }
+impl Api {
+    fn shown(&self, held: Registration) -> Number {
+        Number::new(held, &self.settings().rules)
+    }
+
+    pub(crate) fn removed(&self, ended: Vec<Registration>) -> Removed {
+        Removed { items: ended.into_iter().map(|held| self.shown(held)).collect() }
     }
 }
 
@@ -98,9 +105,9 @@ pub(crate) async fn list(
     if let Some(msisdn) = &filter.msisdn {
         let holder = phone(msisdn).map_err(|error| Problem::bad("msisdn", error))?;
         let held = api.store().memory().held_by(holder).into_iter().filter(is_wanted);
-        return Ok(Json(paging.window()?.by_position(held.map(Number::from))));
+        return Ok(Json(paging.window()?.by_position(held.map(|held| api.shown(held)))));
     }
-    let window = paging.window::<FunctionalNumber>()?;
+    let (window, settings) = (paging.window::<FunctionalNumber>()?, api.settings());
     let page = api.search(move |store| {
         let mut gathered = BTreeMap::new();
         store.memory().for_each_registration(|held| {
@@ -108,7 +115,9 @@ pub(crate) async fn list(
                 *place = Some(held);
             }
         });
-        Ok(window.page(gathered.into_iter().filter_map(|(number, held)| Some((number, Number::from(held?))))))
+        Ok(window.page(
+            gathered.into_iter().filter_map(|(number, held)| Some((number, Number::new(held?, &settings.rules)))),
+        ))
     });
     page.await.map(Json)
 }
@@ -124,7 +133,7 @@ pub(crate) async fn get(
     Path(number): Path<String>,
 ) -> Result<Json<Number>, Problem> {
     let number = api.any_number(&number)?;
-    Ok(Json(api.store().memory().registration(number).ok_or(Objection::NotHeld(number))?.into()))
+    Ok(Json(api.shown(api.store().memory().registration(number).ok_or(Objection::NotHeld(number))?)))
 }
 
 /// Give a free number to a holder
@@ -150,7 +159,7 @@ pub(crate) async fn put(
         .commit(actor, move |ledger| Ok((provision::assign(ledger, number, holder)?, ledger.registration(number)?)));
     let (is_new, held) = assign.await?;
     let status = if is_new? { StatusCode::CREATED } else { StatusCode::OK };
-    Ok((status, Json(held.ok_or(Objection::NotHeld(number))?.into())))
+    Ok((status, Json(api.shown(held.ok_or(Objection::NotHeld(number))?))))
 }
 
 #[derive(Debug, Deserialize, IntoParams)]
@@ -159,7 +168,7 @@ pub(crate) async fn put(
 pub(crate) struct Removal {
     /// The holder. With one number it is optional, and guards against removing a holder that has changed meanwhile.
     msisdn: Option<String>,
-    /// Whether the mobile is told; true if left out.
+    /// Whether the radio is told; true if left out. An FRMCS user always is.
     notify: Option<bool>,
     /// Needed to remove an engine number.
     confirm: Option<bool>,
@@ -191,7 +200,7 @@ pub(crate) async fn delete(
     let (actor, number, holder) = (caller.needs(Role::Operator)?, api.own_number(&number)?, removal.holder()?);
     let (notify, confirmed) = removal.flags();
     let ended = api.store().commit(actor, move |ledger| provision::remove(ledger, number, holder, notify, confirmed));
-    Ok(Json(ended.await??.into()))
+    Ok(Json(api.shown(ended.await??)))
 }
 
 /// Take every number from one mobile
@@ -208,5 +217,5 @@ pub(crate) async fn delete_all(
     let mobile = removal.holder()?.ok_or_else(|| Problem::bad("msisdn", "name the mobile whose numbers are to go"))?;
     let (notify, confirmed) = removal.flags();
     let ended = api.store().commit(actor, move |ledger| provision::remove_all(ledger, mobile, notify, confirmed));
-    Ok(Json(ended.await??.into_iter().collect()))
+    Ok(Json(api.removed(ended.await??)))
 }

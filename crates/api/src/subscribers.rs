@@ -237,7 +237,7 @@ pub(crate) async fn delete(
     let actor = caller.needs(Role::Admin)?;
     let imsi = read_imsi(&imsi)?;
     let ended = api.store().commit(actor, move |ledger| provision::withdraw(ledger, imsi, confirm)).await??;
-    Ok(Json(ended.into_iter().collect()))
+    Ok(Json(api.removed(ended)))
 }
 
 /// Remove a subscriber's keys

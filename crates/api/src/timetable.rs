@@ -9,7 +9,7 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use ffn_eirene::timetable::{self, Schedule, Standing};
 use ffn_eirene::{Directory, FunctionalNumber};
-use ffn_store::Memory;
+use ffn_store::{Memory, RunCounts};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use strum::VariantNames;
@@ -61,15 +61,8 @@ pub struct TimetableStatus {
 }
 
 pub(crate) fn status(memory: &Memory) -> TimetableStatus {
-    let (mut status, now) = (TimetableStatus::default(), ffn_store::now());
-    memory.schedules.for_each(|schedule| {
-        let holder = || memory.registration(schedule.number).map(|held| held.holder);
-        let standing = schedule.current(now).map(|run| run.standing(holder(), now));
-        status.runs += schedule.runs.len();
-        status.active += usize::from(standing == Some(Standing::Active));
-        status.conflicts += usize::from(standing == Some(Standing::Conflict));
-    });
-    status
+    let RunCounts { runs, active, conflicts } = memory.run_counts();
+    TimetableStatus { runs, active, conflicts }
 }
 
 /// In the order of their numbers.
@@ -134,7 +127,7 @@ pub(crate) async fn list(
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct Which {
-    /// Only the run that starts then: RFC 3339, or a date and time in the node's zone.
+    /// Only the run that starts then: a time as in the table.
     from: Option<String>,
 }
 

@@ -38,7 +38,7 @@ pub(crate) async fn list(
     Split(paging, filter): Split<Paging, Filter>,
 ) -> Result<Json<Page<Train>>, Problem> {
     let prefix = filter.prefix.as_deref().unwrap_or("").parse().map_err(|error| Problem::bad("prefix", error))?;
-    let window = paging.window::<Root>()?;
+    let (window, settings) = (paging.window::<Root>()?, api.settings());
     let page = api.search(move |store| {
         let mut gathered = BTreeMap::<_, Vec<Registration>>::new();
         store.memory().for_each_registration(|held| {
@@ -53,7 +53,7 @@ pub(crate) async fn list(
         });
         Ok(window.page(gathered.into_iter().map(|(root, mut functions)| {
             functions.sort_by_key(|held| held.number);
-            let functions = functions.into_iter().map(Number::from).collect();
+            let functions = functions.into_iter().map(|held| Number::new(held, &settings.rules)).collect();
             (root, Train { train: root.lead_driver().user_number().to_string(), functions })
         })))
     });

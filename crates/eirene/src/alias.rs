@@ -4,6 +4,7 @@
 mod activation;
 mod definition;
 mod mapped;
+mod mapping;
 mod uri;
 mod users;
 
@@ -11,9 +12,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use self::activation::{Wish, activate, deactivate, expire};
-pub use self::definition::{Terms, define, delete};
+pub use self::definition::{Terms, define, delete, yield_to_mapping};
 pub use self::mapped::end_lease;
-pub use self::uri::{Mapping, Pattern, Uri};
+pub use self::mapping::Mapping;
+pub use self::uri::{Pattern, Uri};
 pub use self::users::set_profile;
 use crate::{Action, FunctionalNumber, Ledger, Moment, Msisdn, Record, Rules};
 
@@ -121,10 +123,20 @@ pub struct Settings {
 }
 
 impl Rules {
-    /// The number that an alias stands for, and whether it can be taken over.
+    /// The number that an alias stands for, and whether it can be taken over: the number's first mapping decides that.
     pub fn number_of(&self, alias: &Uri) -> Option<(FunctionalNumber, bool)> {
-        let home = self.networks.home();
-        self.aliases.mappings.iter().find_map(|mapping| Some((mapping.number(alias, home)?, mapping.take_over)))
+        let (home, mappings) = (self.networks.home(), &self.aliases.mappings);
+        let number = mappings.iter().find_map(|mapping| mapping.number(alias, home))?;
+        Some((number, mappings.iter().find(|mapping| mapping.uri(number).is_some())?.take_over))
+    }
+
+    /// For an alias that stands for no number: refuses what would pass for another, and yet not be it.
+    fn check_spelling(&self, alias: &Uri) -> Result<(), Denial> {
+        match self.aliases.mappings.iter().find_map(|mapping| mapping.near_miss(alias, &self.networks)) {
+            Some(cause) => Err(Denial::NearMiss(cause)),
+            None if alias.has_sip_parameters() => Err(Denial::Parameters),
+            None => Ok(()),
+        }
     }
 
     pub fn alias_of(&self, number: FunctionalNumber) -> Option<Uri> {
@@ -160,16 +172,31 @@ pub enum Denial {
     BeyondPolicy(u16),
     #[error("the alias was not created by {0}")]
     NotTheCreator(Uri),
-    #[error("the alias has as many holders as it may, and this user can take it over")]
-    TakeOverPossible,
-    #[error("the alias has as many holders as it may, and this user cannot take it over")]
-    Full,
+    /// This and the next name the one who has held it longest.
+    #[error(
+        "{0} holds the alias, which has room for no more; this user can take it over, with take_over or `ffnd alias take-over`"
+    )]
+    TakeOverPossible(Uri),
+    #[error("{0} holds the alias, which has room for no more, and this user cannot take it over")]
+    Full(Uri),
+    #[error("this looks like the alias of a functional number, but stands for none: {0}")]
+    NearMiss(String),
+    #[error("write the alias without parameters: leave out the ; and what follows it")]
+    Parameters,
     #[error("{0} users hold the alias: deactivate some first")]
     FewerThanHolders(usize),
     #[error("the alias stands for {0}, so it always exists, with one holder at most")]
     Mapped(FunctionalNumber),
-    #[error("{0} is barred, or is an engine number that the operator has set")]
+    #[error("{0} is barred")]
+    Barred(FunctionalNumber),
+    #[error("the operator has set {0}, and only `ffnd number remove` ends that")]
     Reserved(FunctionalNumber),
+    #[error("{0} is closed to mobiles, and so to users: only the operator can set it")]
+    Closed(FunctionalNumber),
+    #[error("the user's msisdn has {0} from its radio or the operator, which expires_in cannot end: leave that out")]
+    NotItsToEnd(FunctionalNumber),
+    #[error("{0} starts with the prefix of no network, so calls from GSM-R may not go there")]
+    Outside(Msisdn),
     #[error("calls from GSM-R could not reach {0}: give it an msisdn")]
     NoPhone(Uri),
     #[error("{0} is the msisdn of {1}")]
@@ -184,6 +211,11 @@ fn about(action: Action, alias: &Uri, user: Option<&Uri>) -> Record {
 
 fn user_of(ledger: &mut dyn Ledger, id: &Uri) -> User {
     ledger.alias_users().get(id.clone()).map_or_else(|| User::new(id.clone()), Arc::unwrap_or_clone)
+}
+
+/// Who holds the mapped aliases of a phone number.
+fn user_with(ledger: &mut dyn Ledger, msisdn: Msisdn) -> Uri {
+    ledger.phones().get(msisdn).map_or_else(|| Uri::of_phone(msisdn), |(_, user)| user)
 }
 
 fn change_user(ledger: &mut dyn Ledger, id: &Uri, change: impl FnOnce(&mut User)) {

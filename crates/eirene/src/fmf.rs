@@ -6,7 +6,8 @@ use ffn_digits::Digits;
 
 use crate::{
     Action, Answer, BulkReport, Claim, Directory, Function, FunctionCode, FunctionalNumber, Ledger, Location, Msisdn,
-    Operation, Outcome, Record, Refusal, Release, Request, Root, Rules, Source, StoreFault, Subscriber, notification,
+    Operation, Outcome, Record, Refusal, Registration, Release, Request, Root, Rules, Source, StoreFault, Subscriber,
+    notification,
 };
 
 /// The holder to whom a call to these digits is forwarded.
@@ -171,7 +172,7 @@ impl Order {
             if earlier.holder == self.initiator {
                 record = Record::ending(Action::Renewed, earlier);
             } else {
-                ledger.record(Record::ending(Action::Deregistered, earlier).detail("moved to another own MSISDN"))?;
+                record_deregistration(ledger, earlier, Some("moved to another own MSISDN"))?;
             }
         }
         let own_numbers = self.subscriber.iter().flat_map(Subscriber::numbers).filter(|own| *own != self.initiator);
@@ -187,7 +188,7 @@ impl Order {
             release => release,
         };
         match released(release) {
-            Ok(ended) => ledger.record(Record::ending(Action::Deregistered, ended)).map(Ok),
+            Ok(ended) => record_deregistration(ledger, ended, None).map(Ok),
             Err(refusal) => Ok(Err(refusal)),
         }
     }
@@ -209,7 +210,15 @@ impl Order {
     }
 }
 
-fn released(release: Release) -> Result<crate::Registration, Refusal> {
+fn record_deregistration(ledger: &mut dyn Ledger, ended: Registration, why: Option<&str>) -> Result<(), StoreFault> {
+    ledger.record(Record { detail: why.map(str::to_owned), ..Record::ending(Action::Deregistered, ended) })?;
+    if ended.source == Source::Alias {
+        notification::tell_user(ledger, ended, why.unwrap_or("its radio deregistered the number"))?;
+    }
+    Ok(())
+}
+
+fn released(release: Release) -> Result<Registration, Refusal> {
     match release {
         Release::Released(registration) => Ok(registration),
         Release::Free => Err(Refusal::NotHeld),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::alias::Uri;
 use crate::sms::Particulars;
-use crate::{FunctionalNumber, Imsi, Location, Msisdn, Refusal, Registration};
+use crate::{FunctionalNumber, Imsi, Location, Msisdn, Refusal, Registration, Source};
 
 /// Milliseconds since 1970, UTC.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -160,7 +160,24 @@ impl Record {
     }
 
     pub(crate) fn ending(action: Action, registration: Registration) -> Self {
-        Self { held_since: Some(registration.since), ..Self::about(action, registration.number, registration.holder) }
+        let Registration { number, holder, source, since, .. } = registration;
+        let user = (source == Source::Alias).then(|| Uri::of_phone(holder));
+        Self { held_since: Some(since), user, ..Self::about(action, number, holder) }
+    }
+
+    /// If this starts or ends a registration, names the FRMCS user that has the holder's number. The store does this to each record.
+    pub fn name_user(&mut self, user_with: impl FnOnce(Msisdn) -> Option<Uri>) {
+        let changes_holder = self.held_since.is_some()
+            || matches!(
+                self.action,
+                Action::Registered | Action::Assigned | Action::Activated | Action::AliasActivated
+            );
+        if changes_holder
+            && let Some(holder) = self.msisdn
+            && self.user.as_ref().is_none_or(|user| user.phone() == Some(holder))
+        {
+            self.user = user_with(holder).or(self.user.take());
+        }
     }
 
     pub fn refusal(refusal: Refusal) -> Self {

@@ -30,18 +30,24 @@ pub(crate) fn raise(
     mobile: Msisdn,
     supervisor: Option<Msisdn>,
 ) -> Result<(), StoreFault> {
-    let is_alias = lost.source == Source::Alias;
-    let user =
-        ledger.phones().get(lost.holder).map(|(_, user)| user).or_else(|| is_alias.then(|| Uri::of_phone(lost.holder)));
-    if user.is_some() {
-        let why = supervisor.map_or("the number was taken from it".into(), |other| format!("taken over by {other}"));
-        ledger.record(Record { user, ..Record::about(Action::AliasRevoked, lost.number, lost.holder) }.detail(why))?;
-    }
+    let why = supervisor.map_or("the number was taken from it".into(), |other| format!("taken over by {other}"));
+    tell_user(ledger, lost, &why)?;
     // A controller's terminal has no USSD.
-    if is_alias || lost.number.call_type() == CallType::Controller {
+    if lost.source == Source::Alias || lost.number.call_type() == CallType::Controller {
         Ok(())
     } else {
         send(ledger, lost, mobile, supervisor)
+    }
+}
+
+/// Does nothing if the holder was no FRMCS user.
+pub(crate) fn tell_user(ledger: &mut dyn Ledger, lost: Registration, why: &str) -> Result<(), StoreFault> {
+    let user = ledger.phones().get(lost.holder).map(|(_, user)| user);
+    match user.or_else(|| (lost.source == Source::Alias).then(|| Uri::of_phone(lost.holder))) {
+        None => Ok(()),
+        user => {
+            ledger.record(Record { user, ..Record::about(Action::AliasRevoked, lost.number, lost.holder) }.detail(why))
+        }
     }
 }
 

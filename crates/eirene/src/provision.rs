@@ -16,6 +16,7 @@ pub use subscribers::{
 };
 
 use crate::hlr::ProfileName;
+use crate::timetable::Run;
 use crate::{
     Action, CallType, FunctionalNumber, Imsi, Ledger, Msisdn, Record, Registration, Release, StoreFault, notification,
 };
@@ -54,8 +55,9 @@ pub enum Objection {
     DefaultProfile,
     #[error("an earlier row has the same key and other values")]
     Repeated,
-    #[error("another run of {0}, with {1}, is on at the same time: remove that one, or import with --replace")]
-    Overlap(FunctionalNumber, Msisdn),
+    /// With the index of the other run's row, unless that is a stored one.
+    #[error("another run of {0} is on at the same time")]
+    Overlap(FunctionalNumber, Run, Option<usize>),
     #[error("there may be at most {0}")]
     TooMany(usize),
 }
@@ -91,7 +93,7 @@ fn check_confirmed(to_remove: &[Registration], confirmed: bool) -> Result<(), Ob
     engine.map_or(Ok(()), |engine| Err(Objection::EngineUnconfirmed(engine.number)))
 }
 
-/// Ends a registration on the operator's behalf, and tells the mobile `notify`.
+/// Ends a registration on the operator's behalf, and tells the mobile `notify`. An FRMCS user is always told.
 fn take_away(
     ledger: &mut dyn Ledger,
     registration: Registration,
@@ -101,5 +103,8 @@ fn take_away(
 ) -> Result<(), StoreFault> {
     let Release::Released(ended) = ledger.release(registration.number, registration.holder)? else { return Ok(()) };
     ledger.record(Record { detail: why.map(str::to_owned), ..Record::ending(action, ended) })?;
-    notify.map_or(Ok(()), |mobile| notification::raise(ledger, ended, mobile, None))
+    match notify {
+        Some(mobile) => notification::raise(ledger, ended, mobile, None),
+        None => notification::tell_user(ledger, ended, why.unwrap_or("the number was taken from it")),
+    }
 }

@@ -1,11 +1,14 @@
 //! Numbers that the node gives to a mobile for a time, and takes back.
 
-use std::collections::BTreeMap;
+mod import;
+
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::provision::{Decision, Objection, RowObjection, Summary};
-use crate::{Action, CallType, FunctionalNumber, Ledger, Moment, Msisdn, Record, Registration, Source, StoreFault};
+use rustc_hash::FxHashSet;
+
+pub use self::import::import;
+use crate::{Action, Directory, FunctionalNumber, Ledger, Moment, Msisdn, Record, Registration, Source, StoreFault};
 
 /// Of one number: more than a year of daily runs.
 pub const MAX_RUNS: usize = 800;
@@ -17,7 +20,7 @@ const KEPT: Duration = Duration::from_secs(24 * 3600);
 #[strum(serialize_all = "snake_case")]
 pub enum Stage {
     Planned,
-    /// Another mobile had the number. The run starts as soon as that gives it up.
+    /// Another mobile had the number, or it was barred. The run starts as soon as it is to be had.
     Blocked,
     /// Whoever takes the number away afterwards means it: a run starts once.
     Started,
@@ -53,6 +56,10 @@ impl Run {
         (self.from..self.until).contains(&now)
     }
 
+    fn overlaps(&self, other: &Self) -> bool {
+        self.from < other.until && other.from < self.until
+    }
+
     pub fn standing(&self, holder: Option<Msisdn>, now: Moment) -> Standing {
         match (holder, self.stage) {
             _ if self.until <= now => Standing::Over,
@@ -65,13 +72,18 @@ impl Run {
     }
 
     /// The stage that it has to move to.
-    fn next(&self, holder: impl FnOnce() -> Option<Msisdn>, now: Moment) -> Option<Stage> {
+    fn next(
+        &self,
+        holder: impl FnOnce() -> Option<Msisdn>,
+        is_barred: impl Fn() -> bool,
+        now: Moment,
+    ) -> Option<Stage> {
         if !self.is_on(now) {
             return (self.until <= now && self.stage != Stage::Over).then_some(Stage::Over);
         }
         match (self.stage, holder().is_some_and(|holder| holder != self.msisdn)) {
-            (Stage::Planned | Stage::Blocked, false) => Some(Stage::Started),
-            (Stage::Planned, true) => Some(Stage::Blocked),
+            (Stage::Planned | Stage::Blocked, false) if !is_barred() => Some(Stage::Started),
+            (Stage::Planned, _) => Some(Stage::Blocked),
             (Stage::Started, true) => Some(Stage::Superseded),
             _ => None,
         }
@@ -87,13 +99,17 @@ pub struct Schedule {
 
 impl Schedule {
     /// Whether [`advance`] would change anything.
-    pub fn is_due(&self, holder: impl Fn() -> Option<Msisdn>, now: Moment) -> bool {
+    pub fn is_due(&self, directory: &impl Directory, now: Moment) -> bool {
+        let holder = || directory.registration(self.number).map(|held| held.holder);
         let mut begun = self.runs.iter().take_while(|run| run.from <= now);
-        begun.any(|run| run.until <= now.before(KEPT) || run.next(&holder, now).is_some())
+        begun.any(|run| {
+            run.until <= now.before(KEPT) || run.next(holder, || directory.is_barred(self.number), now).is_some()
+        })
     }
 
-    pub fn current(&self, now: Moment) -> Option<Run> {
-        self.runs.iter().copied().find(|run| run.is_on(now))
+    /// The run that was on when [`advance`] last had anything to do.
+    pub fn current(&self) -> Option<Run> {
+        self.runs.iter().copied().find(|run| !matches!(run.stage, Stage::Planned | Stage::Over))
     }
 }
 
@@ -107,12 +123,13 @@ pub fn advance(ledger: &mut dyn Ledger, number: FunctionalNumber) -> Result<(), 
         ledger.release(number, held.holder)?;
         ledger.record(Record::ending(Action::Released, held))?;
     }
+    let is_barred = ledger.is_barred(number)?;
     for run in &mut runs {
         let held = ledger.registration(number)?;
-        let Some(next) = run.next(|| held.map(|held| held.holder), now) else { continue };
+        let Some(next) = run.next(|| held.map(|held| held.holder), || is_barred, now) else { continue };
         let about = |action| Record::about(action, number, run.msisdn);
         match (std::mem::replace(&mut run.stage, next), next, held) {
-            (_, Stage::Started, None) if ledger.is_barred(number)? => {
+            (_, Stage::Blocked, None) => {
                 ledger.record(about(Action::RunMissed).detail("the number is barred"))?;
             }
             (_, Stage::Started, None) => {
@@ -139,105 +156,39 @@ pub fn advance(ledger: &mut dyn Ledger, number: FunctionalNumber) -> Result<(), 
     Ok(())
 }
 
-type Runs = BTreeMap<Moment, Run>;
-
-/// Adds or replaces runs, and starts those that are on. With `replace`, all others are removed.
-pub fn import(
-    ledger: &mut dyn Ledger,
-    rows: &[(FunctionalNumber, Run)],
-    replace: bool,
-) -> Decision<Summary, RowObjection> {
-    let (mut merged, mut summary) = (BTreeMap::new(), Summary::default());
-    if let Err(objection) = merge(ledger, rows, replace, &mut merged)? {
-        return Ok(Err(objection));
-    }
-    let now = ledger.now();
-    for (number, mut runs) in merged {
-        let earlier = ledger.schedules().get(number).map(|schedule| schedule.runs).unwrap_or_default();
-        summary.removed += earlier.iter().filter(|run| !runs.contains_key(&run.from)).count();
-        for run in runs.values_mut() {
-            match earlier.iter().find(|stored| stored.from == run.from) {
-                Some(stored) if (stored.until, stored.msisdn) == (run.until, run.msisdn) => {
-                    *run = *stored;
-                    continue;
-                }
-                // A train that is late keeps its number, and one that has given it up does not get it back.
-                Some(stored) if stored.msisdn == run.msisdn && stored.stage != Stage::Over => {
-                    (run.stage, summary.changed) = (stored.stage, summary.changed + 1);
-                }
-                Some(_) => summary.changed += 1,
-                None => summary.added += 1,
-            }
-            if run.until <= now {
-                run.stage = Stage::Over;
-            }
-        }
-        if !runs.values().eq(earlier.iter()) {
-            ledger.schedules().set(number, Some(Schedule { number, runs: runs.into_values().collect() }));
-            advance(ledger, number)?;
-        }
-    }
-    let Summary { added, changed, removed, .. } = summary;
-    summary.unchanged = rows.len().saturating_sub(added + changed);
-    let past = rows.iter().filter(|(_, run)| run.until <= now).count();
-    summary.warnings.extend((past > 0).then(|| format!("{past} of the {} rows end in the past", rows.len())));
-    if added + changed + removed > 0 {
-        ledger.record(
-            Record::new(Action::TimetableSet)
-                .detail(format_args!("{added} runs added, {changed} changed, {removed} removed")),
-        )?;
-    }
-    Ok(Ok(summary))
-}
-
-/// Gathers the runs that each number which the import touches is to have.
-fn merge(
-    ledger: &mut dyn Ledger,
-    rows: &[(FunctionalNumber, Run)],
-    replace: bool,
-    merged: &mut BTreeMap<FunctionalNumber, Runs>,
-) -> Decision<(), RowObjection> {
-    let refuse = |index, column, objection| Ok(Err(RowObjection { index, column, objection }));
-    let (mut given, mut count) = (BTreeMap::new(), if replace { 0 } else { ledger.schedules().count() });
-    for (index, &(number, run)) in rows.iter().enumerate() {
-        let runs = merged.entry(number).or_insert_with(|| {
-            let kept = ledger.schedules().get(number).filter(|_| !replace);
-            count += usize::from(kept.is_none());
-            kept.iter().flat_map(|schedule| schedule.runs.iter()).map(|run| (run.from, *run)).collect()
-        });
-        runs.insert(run.from, run);
-        let objection = match runs.len() {
-            _ if number.call_type() == CallType::ShortCode => Objection::ShortCode(number),
-            _ if ledger.is_barred(number)? => Objection::Barred(number),
-            _ if *given.entry((number, run.from)).or_insert(run) != run => Objection::Repeated,
-            length if length > MAX_RUNS => Objection::TooMany(MAX_RUNS),
-            _ if count > MAX_NUMBERS => Objection::TooMany(MAX_NUMBERS),
-            _ => continue,
-        };
-        return refuse(index, "functional_number", objection);
-    }
-    for (index, (number, run)) in rows.iter().enumerate() {
-        let Some(runs) = merged.get(number) else { continue };
-        let before = runs.range(..run.from).next_back().filter(|(_, before)| before.until > run.from);
-        let after = runs.range(run.from..).nth(1).filter(|(_, after)| after.from < run.until);
-        if let Some((_, other)) = before.or(after) {
-            return refuse(index, "from", Objection::Overlap(*number, other.msisdn));
-        }
-    }
-    if replace {
-        ledger.schedules().for_each(&mut |schedule| _ = merged.entry(schedule.number).or_default());
-    }
-    Ok(Ok(()))
-}
-
 /// Removes the run of a number that starts at `from`, or all of them. Returns how many there were.
 pub fn remove(ledger: &mut dyn Ledger, number: FunctionalNumber, from: Option<Moment>) -> Result<usize, StoreFault> {
+    remove_where(ledger, number, |run| from.is_none_or(|from| run.from == from), None)
+}
+
+/// Removes the runs that are left to mobiles which no longer exist.
+pub(crate) fn remove_mobiles(
+    ledger: &mut dyn Ledger,
+    mobiles: &FxHashSet<Msisdn>,
+    why: &str,
+) -> Result<(), StoreFault> {
+    if mobiles.is_empty() {
+        return Ok(());
+    }
+    let (is_theirs, mut numbers) = (|run: &Run| run.stage != Stage::Over && mobiles.contains(&run.msisdn), Vec::new());
+    ledger.schedules().for_each(&mut |it| numbers.extend(it.runs.iter().any(is_theirs).then_some(it.number)));
+    numbers.sort_unstable();
+    numbers.into_iter().try_for_each(|number| remove_where(ledger, number, is_theirs, Some(why)).map(drop))
+}
+
+fn remove_where(
+    ledger: &mut dyn Ledger,
+    number: FunctionalNumber,
+    goes: impl Fn(&Run) -> bool,
+    why: Option<&str>,
+) -> Result<usize, StoreFault> {
     let runs = ledger.schedules().get(number).map(|schedule| schedule.runs).unwrap_or_default();
-    let (gone, kept): (Vec<Run>, Vec<Run>) = runs.iter().partition(|run| from.is_none_or(|from| run.from == from));
+    let (gone, kept): (Vec<Run>, Vec<Run>) = runs.iter().partition(|run| goes(run));
     if !gone.is_empty() {
         ledger.schedules().set(number, Some(Schedule { number, runs: kept.into() }));
         let record = Record { number: Some(number), ..Record::new(Action::TimetableSet) };
-        ledger.record(record.detail(format_args!("{} runs removed", gone.len())))?;
+        let why = why.map(|why| format!(": {why}")).unwrap_or_default();
+        ledger.record(record.detail(format_args!("{} runs removed{why}", gone.len())))?;
         advance(ledger, number)?;
     }
     Ok(gone.len())

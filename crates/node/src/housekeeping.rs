@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ffn_eirene::{Actor, Directory, FunctionalNumber, Ledger, Moment, StoreFault, alias, provision, timetable};
+use ffn_eirene::{Actor, FunctionalNumber, Ledger, Moment, StoreFault, alias, provision, timetable};
 use ffn_store::{Duty, Memory, Store};
 use tokio::sync::watch;
 
@@ -63,8 +63,7 @@ fn due(memory: &Memory, now: Moment) -> Vec<Due> {
     memory.leases.for_each(|lease| due.extend((lease.until <= now).then_some(Due::Lease(lease.number))));
     memory.aliases.for_each(|alias| due.extend(alias.is_due(now).then(|| Due::Alias(alias.uri.clone()))));
     memory.schedules.for_each(|schedule| {
-        let holder = || memory.registration(schedule.number).map(|held| held.holder);
-        due.extend(schedule.is_due(holder, now).then_some(Due::Run(schedule.number)));
+        due.extend(schedule.is_due(memory, now).then_some(Due::Run(schedule.number)));
     });
     due
 }
@@ -89,6 +88,7 @@ async fn keep_tidy(store: &Store, mut settings: watch::Receiver<Arc<Settings>>) 
 }
 
 async fn tidy(store: &Store, settings: &Arc<Settings>) -> Result<(), StoreFault> {
+    clear_mapped_aliases(store, settings).await?;
     let now = ffn_store::now();
     let mut expired = Vec::new();
     if !settings.rules.expiry.is_empty() {
@@ -112,4 +112,20 @@ async fn tidy(store: &Store, settings: &Arc<Settings>) -> Result<(), StoreFault>
         Some(retention) => store.prune_history(now.before(retention)).await,
         None => Ok(()),
     }
+}
+
+/// A mapping that is new may fit aliases which are stored.
+async fn clear_mapped_aliases(store: &Store, settings: &Arc<Settings>) -> Result<(), StoreFault> {
+    let mut mapped = Vec::new();
+    if !settings.rules.aliases.mappings.is_empty() {
+        store.memory().aliases.for_each(|it| mapped.extend(settings.rules.number_of(&it.uri).map(|_| it.uri.clone())));
+    }
+    for some in mapped.chunks(EXPIRIES_AT_ONCE) {
+        let (settings, some) = (Arc::clone(settings), some.to_vec());
+        let clear = move |ledger: &mut dyn Ledger| {
+            some.iter().try_for_each(|uri| alias::yield_to_mapping(ledger, &settings.rules, uri))
+        };
+        store.commit(Actor::Node, clear).await?;
+    }
+    Ok(())
 }

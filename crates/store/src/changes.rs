@@ -73,12 +73,10 @@ macro_rules! changes {
                 applied.map_err(|damage| StoreFault::new(format_args!("in {table}: {damage}")))
             }
 
-            /// Writes what has changed in the plain tables. The others are written as they change.
+            /// Writes what has changed in the plain tables and the timetable. The others are written as they change.
             pub(crate) fn write_plain(&self, database: &mut dyn Database) -> Result<()> {
-                $(for (row, stays) in self.$table.differences() {
-                    database.set(&<$row>::LAYOUT, row.values(), stays)?;
-                })*
-                Ok(())
+                $(write(&self.$table, database)?;)*
+                write(&self.schedules, database)
             }
 
             /// Each row changes in one step, so no reader sees a number as free that was only renewed.
@@ -107,17 +105,21 @@ changes! {
         function_lists: FunctionList,
         rosters: Roster,
         positions: Position,
-        schedules: Schedule,
         aliases: Arc<Alias>,
         alias_users: Arc<User>,
         phones: (Msisdn, Uri),
         leases: Lease,
     }
     indexed {
+        schedules: Schedule => set_schedule,
         registrations: Registration => set_registration,
         notifications: Notification => set_notification,
         errands: Errand => set_errand,
     }
+}
+
+fn write<R: Row + Stored>(table: &Staged<'_, R>, database: &mut dyn Database) -> Result<()> {
+    table.differences().try_for_each(|(row, stays)| database.set(const { &R::LAYOUT }, row.values(), stays))
 }
 
 fn apply_to<R: Row + Stored>(
@@ -129,6 +131,13 @@ fn apply_to<R: Row + Stored>(
 }
 
 impl Changes<'_> {
+    /// Publishes a commit, after which the history's next id is `next_entry`.
+    pub(crate) fn publish_before(self, next_entry: i64) {
+        let memory = self.memory;
+        self.publish();
+        memory.next_entry.send_replace(next_entry);
+    }
+
     fn apply_to_others(
         &mut self,
         table: &str,

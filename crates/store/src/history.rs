@@ -18,6 +18,13 @@ pub struct Entry {
     pub record: Record,
 }
 
+impl Entry {
+    /// From the id `$1` to before `$2`, the oldest first.
+    pub(crate) fn select_between() -> String {
+        format!("{} WHERE id >= $1 AND id < $2 ORDER BY id", Self::LAYOUT.select())
+    }
+}
+
 impl Stored for Entry {
     const LAYOUT: Layout = Layout {
         table: "history",

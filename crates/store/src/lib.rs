@@ -22,14 +22,14 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use ffn_eirene::{Actor, Ledger, Moment, Record, StoreFault};
 pub use history::{Entry, Holding, Query};
-pub use memory::{MAX_ERRANDS, MAX_NOTIFICATIONS, Memory, Resident};
+pub use memory::{MAX_ERRANDS, MAX_NOTIFICATIONS, Memory, Resident, RunCounts};
 use postgres::Cluster;
 pub use postgres::Target;
 pub use reader::{Provisioned, Reader};
 pub use schema::SCHEMA_VERSION;
 pub use sharded::{Row, Table};
 pub use sqlite::{OpenError, Restored, Space, copy_into, restore, restore_into};
-use tokio::sync::broadcast;
+use tokio::sync::{broadcast, watch};
 pub use writer::{Commit, Health, MAX_QUEUED, MAX_WAIT};
 use writer::{Mode, Writer};
 
@@ -181,7 +181,12 @@ impl Store {
         Ok(())
     }
 
-    /// History entries as they are committed.
+    /// The id that the history's next entry gets. It moves after [`Self::subscribe`] has been given a commit's entries.
+    pub fn next_entry(&self) -> watch::Receiver<i64> {
+        self.0.memory.next_entry.subscribe()
+    }
+
+    /// History entries as they are committed. Of a large commit, or one that had begun, some are left out: ids have no other gaps.
     pub fn subscribe(&self) -> broadcast::Receiver<Entry> {
         self.0.memory.events.subscribe()
     }

@@ -1,6 +1,7 @@
 //! What is on stable storage, kept in memory for those who cannot wait.
 
 mod mail;
+mod timetable;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -17,8 +18,9 @@ use ffn_eirene::{
     Subscriber,
 };
 use parking_lot::{Mutex, RwLock};
-use tokio::sync::{Notify, broadcast};
+use tokio::sync::{Notify, broadcast, watch};
 
+pub use self::timetable::RunCounts;
 use crate::Entry;
 use crate::sharded::{Row, Shards, Table};
 
@@ -27,7 +29,7 @@ pub const MAX_NOTIFICATIONS: usize = 100_000;
 /// The same for errands. One change of a profile raises one for each subscriber.
 pub const MAX_ERRANDS: usize = 1_000_000;
 
-/// A subscriber that falls further behind is told how many entries it missed.
+/// A subscriber that falls further behind has to read the history.
 const EVENT_BACKLOG: usize = 4096;
 
 /// Ordered by holder; `None` sorts before each holder's first number.
@@ -113,6 +115,7 @@ pub struct Memory {
     pub(crate) positions: Table<Position>,
     // Outside this crate a table can only be read.
     pub schedules: Table<Schedule>,
+    run_counts: Mutex<RunCounts>,
     pub aliases: Table<Arc<Alias>>,
     pub alias_users: Table<Arc<User>>,
     pub phones: Table<(Msisdn, Uri)>,
@@ -121,6 +124,7 @@ pub struct Memory {
     mailboxes: RwLock<mail::Mailboxes>,
     stirred: Raised<Target>,
     pub(crate) events: broadcast::Sender<Entry>,
+    pub(crate) next_entry: watch::Sender<i64>,
     raised_notifications: Raised<Notification>,
     raised_errands: Raised<Errand>,
 }
@@ -143,6 +147,7 @@ impl Memory {
             rosters: Table::default(),
             positions: Table::default(),
             schedules: Table::default(),
+            run_counts: Mutex::default(),
             aliases: Table::default(),
             alias_users: Table::default(),
             phones: Table::default(),
@@ -151,6 +156,7 @@ impl Memory {
             mailboxes: RwLock::default(),
             stirred: Raised::new(),
             events: broadcast::Sender::new(EVENT_BACKLOG),
+            next_entry: watch::Sender::new(0),
             raised_notifications: Raised::new(),
             raised_errands: Raised::new(),
         }
@@ -158,7 +164,7 @@ impl Memory {
 
     /// How many of a commit's latest history entries anyone would hear.
     pub(crate) fn wanted_entries(&self) -> usize {
-        if self.events.receiver_count() > 0 { EVENT_BACKLOG + 1 } else { 0 }
+        if self.events.receiver_count() > 0 { EVENT_BACKLOG } else { 0 }
     }
 
     /// Has all pending notifications come out of [`Self::next_notifications`] once more, for a node that takes them over.
@@ -180,6 +186,7 @@ impl Memory {
         let old = self.registrations.set(number, new);
         let (old_holder, new_holder) = (old.map(|old| old.holder), new.map(|new| new.holder));
         if old_holder != new_holder {
+            self.count_holder(number, old_holder, new_holder);
             if let Some(holder) = old_holder {
                 self.by_holder.of(&holder).write().remove(&(holder, Some(number)));
             }

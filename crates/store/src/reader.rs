@@ -1,6 +1,7 @@
 //! Searches and backups, on a connection of their own so that the writer never waits for them.
 
 use std::fs::File;
+use std::ops::Range;
 
 use ffn_eirene::provision::SubscriberEntry;
 use ffn_eirene::{Directory, FunctionalNumber, Imsi, Moment, Msisdn, Record, Registration};
@@ -87,6 +88,17 @@ impl Reader {
     /// Up to `limit` matching entries, the latest first.
     pub fn history(&self, query: &Query, limit: usize) -> Result<Vec<Entry>> {
         self.search(query, limit, |_| true)
+    }
+
+    /// The matching entries among these, the oldest first. `None` if some have been deleted.
+    pub fn between(&self, ids: Range<i64>, query: &Query) -> Result<Option<Vec<Entry>>> {
+        let (mut found, mut count) = (Vec::new(), 0);
+        self.source.query(&Entry::select_between(), &[ids.start, ids.end].map(integer), &mut |row| {
+            found.extend(Some(Entry::read(&mut Fields::new(row))?).filter(|entry| query.matches(entry)));
+            count += 1;
+            Ok(true)
+        })?;
+        Ok((ids.start + count == ids.end).then_some(found))
     }
 
     pub fn holder_at(&self, number: FunctionalNumber, at: Moment) -> Result<Holding> {

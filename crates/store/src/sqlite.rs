@@ -88,6 +88,7 @@ impl Sqlite {
         let memory = Memory::new();
         let loaded = changes::load(&connection, &memory).and_then(|()| sequences(&connection));
         let sequences = loaded.map_err(|fault| OpenError::Unreadable { path: path.to_owned(), cause: fault.cause })?;
+        memory.next_entry.send_replace(sequences.history);
         io::copy(&mut io::repeat(0).take(BALLAST), &mut lock).ok();
         Ok((Self { connection, sequences, statements: Default::default(), noted: None, _lock: lock }, memory))
     }

@@ -74,7 +74,7 @@ impl<'a> Transaction<'a> {
         // After a large import, the index in memory grows into the room that this leaves.
         drop(claimed);
         changes.write_plain(database.0)?;
-        database.0.commit(sequences, Box::new(|| changes.publish()))
+        database.0.commit(sequences, Box::new(|| changes.publish_before(sequences.history)))
     }
 
     /// Deletes some of the entries before `cutoff`. Returns false when there were none.
@@ -107,7 +107,8 @@ impl Ledger for Transaction<'_> {
         self.now
     }
 
-    fn record(&mut self, record: Record) -> Result<()> {
+    fn record(&mut self, mut record: Record) -> Result<()> {
+        record.name_user(|holder| self.changes.phones.get(holder).map(|(_, user)| user));
         let (id, (actor, origin)) = (take_next(&mut self.sequences.history), self.actor.clone());
         let (entry, entries) = (Entry { id, at: self.now, actor, origin, record }, &mut self.changes.entries);
         self.database.0.record(&entry)?;

@@ -18,7 +18,8 @@ mod timetable;
 use std::fmt;
 use std::str::FromStr;
 
-use ffn_eirene::provision::RowObjection;
+use ffn_eirene::provision::{Objection, RowObjection};
+use jiff::tz::TimeZone;
 
 pub use cells::{read_cells, write_cells};
 pub use error::{Problem, TableError};
@@ -26,6 +27,7 @@ pub use export::{ExportError, Format, write_sheet};
 pub use numbers::{read_numbers, write_numbers};
 pub use profiles::{read_profiles, write_profiles};
 pub use subscribers::{Seal, read_imsi, read_name, read_subscribers, write_subscribers};
+pub use time::read as read_time;
 pub use timetable::{read_timetable, write_timetable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -96,7 +98,17 @@ impl<T> Table<T> {
 
     /// Says where in the file the row stands that the store objects to. It still does once `rows` has been taken.
     pub fn locate(&self, objection: RowObjection) -> TableError {
-        let row = self.row_number(objection.index);
-        Problem { row, column: Some(objection.column.to_owned()), cause: objection.objection.to_string() }.into()
+        self.locate_in(objection, &TimeZone::UTC)
+    }
+
+    /// The same, with any times in `zone`.
+    pub fn locate_in(&self, RowObjection { index, column, objection }: RowObjection, zone: &TimeZone) -> TableError {
+        let cause = match objection {
+            Objection::Overlap(_, other, row) => {
+                format!("{objection}: {}", timetable::describe(&other, row.and_then(|row| self.row_number(row)), zone))
+            }
+            _ => objection.to_string(),
+        };
+        Problem { row: self.row_number(index), column: Some(column.to_owned()), cause }.into()
     }
 }

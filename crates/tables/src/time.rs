@@ -2,7 +2,7 @@
 
 use ffn_eirene::Moment;
 use jiff::civil::{Date, DateTime};
-use jiff::tz::{AmbiguousOffset, TimeZone};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use jiff::{SignedDuration, Timestamp};
 
 use crate::guard;
@@ -25,12 +25,20 @@ const MONTHS: [&str; 12] = [
 const YEARS: std::ops::RangeInclusive<i16> = 2000..=2999;
 
 /// Also says whether the text had no offset.
-pub(crate) fn read(text: &str, zone: &TimeZone) -> Result<(Moment, bool), String> {
+pub fn read(text: &str, zone: &TimeZone) -> Result<(Moment, bool), String> {
     let text = guard::remove_any(text).replace(guard::is_blank, " ");
-    if let Ok(exact) = text.parse::<Timestamp>() {
-        return Ok((Moment(exact.as_millisecond()), false));
+    let exact = |time: Timestamp| {
+        let is_plausible = YEARS.contains(&zone.to_datetime(time).year());
+        is_plausible.then_some((Moment(time.as_millisecond()), false)).ok_or_else(wrong_year)
+    };
+    if let Ok(time) = text.parse() {
+        return exact(time);
     }
-    let local = local(&text)?;
+    let (text, offset) = split_offset(&text)?;
+    let local = local(text)?;
+    if let Some(offset) = offset {
+        return exact(offset.to_timestamp(local).map_err(|_| FORM)?);
+    }
     let (found, name) = (zone.to_ambiguous_timestamp(local), zone.iana_name().unwrap_or("the node's zone"));
     let time = match found.offset() {
         AmbiguousOffset::Unambiguous { .. } => found.unambiguous().map_err(|_| FORM)?,
@@ -50,6 +58,39 @@ pub(crate) fn read(text: &str, zone: &TimeZone) -> Result<(Moment, bool), String
 pub(crate) fn write(moment: Moment, zone: &TimeZone) -> String {
     let time = Timestamp::from_millisecond(moment.0).unwrap_or_default();
     time.display_with_offset(zone.to_offset(time)).to_string()
+}
+
+fn wrong_year() -> String {
+    format!("the year is not between {} and {}", YEARS.start(), YEARS.end())
+}
+
+/// Takes `+01:00`, `UTC` or `UTC+1` from behind the time of day.
+fn split_offset(text: &str) -> Result<(&str, Option<Offset>), String> {
+    let Some(colon) = text.find(':') else { return Ok((text, None)) };
+    let lower = text.to_ascii_lowercase();
+    let clock = lower.get(colon..).unwrap_or_default();
+    let rest = clock.trim_start_matches(|it: char| it.is_ascii_digit() || ":., ".contains(it));
+    let rest = rest.strip_prefix("am").or(rest.strip_prefix("pm")).unwrap_or(rest).trim_start();
+    if rest.is_empty() {
+        return Ok((text, None));
+    }
+    let signed = ["utc", "gmt", "z"].iter().find_map(|name| rest.strip_prefix(name)).unwrap_or(rest).trim();
+    let offset = read_offset(signed)
+        .ok_or("only an offset such as +01:00, or UTC, may follow the time: the name of a zone can mean several")?;
+    Ok((text.get(..text.len() - rest.len()).unwrap_or_default().trim_end(), Some(offset)))
+}
+
+fn read_offset(text: &str) -> Option<Offset> {
+    let (sign, size) = match text.split_at_checked(1) {
+        None if text.is_empty() => return Some(Offset::UTC),
+        Some(("+", size)) => (1, size),
+        Some(("-", size)) => (-1, size),
+        _ => return None,
+    };
+    let (hours, minutes) =
+        size.split_once(':').or(size.split_at_checked(2).filter(|_| size.len() == 4)).unwrap_or((size, "0"));
+    let (hours, minutes) = (hours.parse::<u8>().ok()?, minutes.parse::<u8>().ok().filter(|minutes| *minutes < 60)?);
+    Offset::from_seconds(sign * (i32::from(hours) * 3600 + i32::from(minutes) * 60)).ok()
 }
 
 fn local(text: &str) -> Result<DateTime, String> {
@@ -94,6 +135,12 @@ fn read_date(text: &str) -> Result<Date, String> {
     let [first, second, third] = *parts.as_slice() else { return Err(FORM.into()) };
     let named =
         |word: &str| (1..).zip(MONTHS).find(|(_, name)| word.len() >= 3 && name.starts_with(word)).map(|(it, _)| it);
+    if parts.iter().any(|part| part.contains(char::is_alphabetic) && named(part).is_none()) {
+        return Err(format!("a month's name is understood only in English; {FORM}"));
+    }
+    if parts.iter().any(|part| part.len() == 4 && part.parse().is_ok_and(|year| !YEARS.contains(&year))) {
+        return Err(wrong_year());
+    }
     let date = |year: &str, month: &str, day: &str| {
         let year = year.parse::<i16>().ok()?.checked_add(if year.len() == 2 { 2000 } else { 0 })?;
         Date::new(year, named(month).or(month.parse().ok())?, day.parse().ok()?).ok().filter(|_| YEARS.contains(&year))
@@ -103,8 +150,8 @@ fn read_date(text: &str) -> Result<Date, String> {
         () if first.len() == 4 && named(first).is_none() => vec![date(first, second, third)],
         () if named(first).is_some() => vec![month_first],
         () if text.contains('.') && !text.contains('/') || named(second).is_some() => vec![day_first],
-        // With hyphens, a year of two digits may as well come first.
-        () if text.contains('-') && third.len() == 2 => vec![day_first, month_first, date(first, second, third)],
+        // Without dots, a year of two digits may as well come first.
+        () if third.len() == 2 => vec![day_first, month_first, date(first, second, third)],
         () => vec![day_first, month_first],
     };
     readings.retain(Option::is_some);
@@ -143,6 +190,10 @@ mod tests {
             "21-07-2026 18:30",
             "7/21/26 6:30\u{202F}PM",
             "21-Jul-26 18:30",
+            "2026-07-21 17:30 +01:00",
+            "2026-07-21 16:30 UTC",
+            "21.07.2026 11:00:00 -0530",
+            "7/21/26 6:30 PM GMT+2",
             "July 21, 2026 6:30 pm",
         ] {
             assert_eq!(in_berlin(text).as_deref(), Ok("2026-07-21T18:30:00+02:00"), "{text}");
@@ -156,6 +207,12 @@ mod tests {
         for (text, cause) in [
             ("03/04/2026 10:00", "may be 2026-04-03 or 2026-03-04"),
             ("26-07-21 10:00", "ambiguous"),
+            ("27/03/14 06:10", "may be 2014-03-27 or 2027-03-14"),
+            ("0027-03-04T06:10:00Z", "the year is not between 2000 and 2999"),
+            ("9027-03-04 06:10", "the year is not between"),
+            ("4 März 2027 06:10", "only in English"),
+            ("2027-03-04 06:10 CET", "only an offset"),
+            ("2027-03-04 06:10 +01:60", "only an offset"),
             (
                 "2026-10-25 02:30",
                 "occurs twice in Europe/Berlin, as daylight saving ends; add its offset, as in 2026-10-25T02:30:00+02:00",

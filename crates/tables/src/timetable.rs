@@ -42,3 +42,13 @@ pub fn write_timetable(format: Format, schedules: &[Schedule], zone: &TimeZone) 
     let rows = schedules.iter().flat_map(|schedule| schedule.runs.iter().map(|run| row(schedule.number, run)));
     export::write(format, Some(SCHEMA.kind), &COLUMNS.map(|column| column.name), rows)
 }
+
+/// A run that is in another's way. Without a row, it is a stored one.
+pub(crate) fn describe(run: &Run, row: Option<u64>, zone: &TimeZone) -> String {
+    let what =
+        format!("for {} from {} until {}", run.msisdn, time::write(run.from, zone), time::write(run.until, zone));
+    match row {
+        Some(row) => format!("row {row}, {what}"),
+        None => format!("the stored one {what}; remove that one, or import with --replace"),
+    }
+}

@@ -21,10 +21,16 @@ pub struct Wish {
 /// Returns false if the user had it already. Then only its end is set anew.
 pub fn activate(ledger: &mut dyn Ledger, rules: &Rules, uri: &Uri, id: &Uri, wish: &Wish) -> Decision<bool, Denial> {
     expire(ledger, uri)?;
-    let user = user_of(ledger, id);
+    let found = rules.number_of(uri);
+    if found.is_none()
+        && let Err(denial) = rules.check_spelling(uri)
+    {
+        return Ok(Err(denial));
+    }
+    let user = if found.is_some() { mapped::user_behind(ledger, id) } else { user_of(ledger, id) };
     let Some(may_take_over) = rules.rights(uri, &user) else { return Ok(Err(Denial::NotPermitted(user.id))) };
-    if let Some((number, can_be_taken)) = rules.number_of(uri) {
-        return mapped::activate(ledger, number, &user, wish, may_take_over && can_be_taken);
+    if let Some((number, can_be_taken)) = found {
+        return mapped::activate(ledger, rules, number, &user, wish, may_take_over && can_be_taken);
     }
     let (mut alias, now) = (alias_of(ledger, uri), ledger.now());
     let until = wish.lifetime.map(|lifetime| now.after(lifetime));
@@ -51,15 +57,15 @@ pub fn activate(ledger: &mut dyn Ledger, rules: &Rules, uri: &Uri, id: &Uri, wis
 }
 
 fn displaced(alias: &Alias, wish: &Wish, may_take_over: bool) -> Result<Option<Uri>, Denial> {
-    if alias.holders.len() < alias.max_holders().into() {
-        return Ok(None);
-    }
     let mut holders = alias.holders.iter().map(|holder| holder.user.clone());
+    let Some(longest) = holders.clone().next().filter(|_| holders.len() >= alias.max_holders().into()) else {
+        return Ok(None);
+    };
     match (may_take_over && alias.takes_over(), wish.take_over, &wish.from) {
-        (false, ..) => Err(Denial::Full),
-        (_, false, _) => Err(Denial::TakeOverPossible),
+        (false, ..) => Err(Denial::Full(longest)),
+        (_, false, _) => Err(Denial::TakeOverPossible(longest)),
         (_, _, Some(from)) => holders.find(|holder| holder == from).map(Some).ok_or(Denial::NotHeld(from.clone())),
-        (_, _, None) => Ok(holders.next()),
+        (_, _, None) => Ok(Some(longest)),
     }
 }
 
@@ -71,7 +77,7 @@ pub fn deactivate(ledger: &mut dyn Ledger, rules: &Rules, uri: &Uri, id: &Uri) -
         put_alias(ledger, alias);
         return Ok(Ok(()));
     }
-    let user = user_of(ledger, id);
+    let user = mapped::user_behind(ledger, id);
     rules
         .number_of(uri)
         .map_or(Ok(Err(Denial::NotHeld(id.clone()))), |(number, _)| mapped::deactivate(ledger, number, &user))
@@ -88,7 +94,7 @@ pub fn expire(ledger: &mut dyn Ledger, uri: &Uri) -> Result<(), StoreFault> {
         end(ledger, &mut alias, &holder.user, Action::AliasExpired, None)?;
     }
     if alias.definition.as_ref().is_some_and(|definition| is_over(definition.until)) {
-        return definition::remove(ledger, alias, "its lifetime is over");
+        return definition::remove(ledger, alias, Action::AliasExpired, "its lifetime is over");
     }
     put_alias(ledger, alias);
     Ok(())

@@ -7,15 +7,16 @@ use super::{Alias, Definition, Denial, MAX_HOLDERS, Uri, about, alias_of, change
 use crate::provision::Decision;
 use crate::{Action, Ledger, Rules, StoreFault};
 
-/// What is left out is as the policy has it, or for the operator: one holder, no take-over and no end.
+/// What is left out stays. In a new alias it is as the policy has it, or for the operator: one holder, no take-over and no end.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Terms {
     pub max_holders: Option<u16>,
     pub take_over: Option<bool>,
-    pub lifetime: Option<Duration>,
+    /// `Some(None)` asks for no end.
+    pub lifetime: Option<Option<Duration>>,
 }
 
-/// `by` is `None` for the operator. Returns false if the alias existed, and has only been changed.
+/// `by` is `None` for the operator, whose change makes the alias its own. Returns false if the alias existed, and has only been changed.
 pub fn define(
     ledger: &mut dyn Ledger,
     rules: &Rules,
@@ -30,9 +31,12 @@ pub fn define(
         Err(denial) => return Ok(Err(denial)),
     };
     let detail = format!("max_holders={} take_over={}", definition.max_holders, definition.take_over);
-    let is_new = alias.definition.replace(definition).is_none();
-    if let Some(creator) = by.filter(|_| is_new) {
-        change_user(ledger, creator, |user| user.created.push(uri.clone()));
+    let earlier = alias.definition.replace(definition);
+    let is_new = earlier.is_none();
+    match (earlier.and_then(|earlier| earlier.creator), by) {
+        (None, Some(creator)) => change_user(ledger, creator, |user| user.created.push(uri.clone())),
+        (Some(creator), None) => disown(ledger, &creator, uri),
+        _ => {}
     }
     put_alias(ledger, alias);
     ledger.record(about(Action::AliasSet, uri, by).detail(detail)).map(|()| Ok(is_new))
@@ -48,6 +52,7 @@ fn check(
     if let Some((number, _)) = rules.number_of(&alias.uri) {
         return Err(Denial::Mapped(number));
     }
+    rules.check_spelling(&alias.uri)?;
     has_room(ledger, Some(&alias.uri), by)?;
     let (mut limits, mut defaults) = ((MAX_HOLDERS, true, None), (1, false));
     if let Some(user) = by {
@@ -60,6 +65,8 @@ fn check(
         (limits, defaults) =
             ((policy.max_holders, policy.take_over, policy.lifetime), (policy.max_holders, policy.take_over));
     }
+    let stored = alias.definition.as_ref();
+    let defaults = stored.map_or(defaults, |stored| (stored.max_holders, stored.take_over));
     let (max_holders, take_over) = (terms.max_holders.unwrap_or(defaults.0), terms.take_over.unwrap_or(defaults.1));
     if max_holders > limits.0 || take_over && !limits.1 {
         return Err(Denial::BeyondPolicy(limits.0));
@@ -67,9 +74,11 @@ fn check(
     if alias.holders.len() > max_holders.into() {
         return Err(Denial::FewerThanHolders(alias.holders.len()));
     }
-    let until = terms.lifetime.into_iter().chain(limits.2).min().map(|lifetime| ledger.now().after(lifetime));
-    let creator = alias.definition.as_ref().map_or(by.cloned(), |earlier| earlier.creator.clone());
-    Ok(Definition { max_holders, take_over, until, creator })
+    let (now, stored_end) = (ledger.now(), stored.and_then(|stored| stored.until));
+    let wanted = terms.lifetime.map_or(stored_end, |lifetime| lifetime.map(|lifetime| now.after(lifetime)));
+    // A policy's lifetime is not renewed by a change.
+    let caps = limits.2.into_iter().flat_map(|lifetime| stored_end.into_iter().chain([now.after(lifetime)]));
+    Ok(Definition { max_holders, take_over, until: caps.chain(wanted).min(), creator: by.cloned() })
 }
 
 fn check_creator(alias: &Alias, user: &Uri) -> Result<(), Denial> {
@@ -87,17 +96,33 @@ pub fn delete(ledger: &mut dyn Ledger, rules: &Rules, uri: &Uri, by: Option<&Uri
     let alias = alias_of(ledger, uri);
     match by.map(|user| check_creator(&alias, user)) {
         Some(Err(denial)) => Ok(Err(denial)),
-        _ => remove(ledger, alias, &by.map_or("the operator deleted it".into(), |user| format!("{user} deleted it")))
-            .map(Ok),
+        _ => {
+            let why = by.map_or("the operator deleted it".into(), |user| format!("{user} deleted it"));
+            remove(ledger, alias, Action::AliasRevoked, &why).map(Ok)
+        }
     }
 }
 
-pub(super) fn remove(ledger: &mut dyn Ledger, mut alias: Alias, why: &str) -> Result<(), StoreFault> {
+/// Deletes an alias that was stored before a mapping made it a number's, which may have another holder.
+pub fn yield_to_mapping(ledger: &mut dyn Ledger, rules: &Rules, uri: &Uri) -> Result<(), StoreFault> {
+    let Some((number, _)) = rules.number_of(uri).filter(|_| ledger.aliases().get(uri.clone()).is_some()) else {
+        return Ok(());
+    };
+    let alias = alias_of(ledger, uri);
+    remove(ledger, alias, Action::AliasRevoked, &format!("the alias now stands for {number}"))
+}
+
+fn disown(ledger: &mut dyn Ledger, creator: &Uri, uri: &Uri) {
+    change_user(ledger, creator, |user| user.created.retain(|created| created != uri));
+}
+
+/// `loss` is what its holders are told.
+pub(super) fn remove(ledger: &mut dyn Ledger, mut alias: Alias, loss: Action, why: &str) -> Result<(), StoreFault> {
     for holder in alias.holders.clone() {
-        end(ledger, &mut alias, &holder.user, Action::AliasRevoked, Some(why.to_owned()))?;
+        end(ledger, &mut alias, &holder.user, loss, Some(why.to_owned()))?;
     }
     let creator = alias.definition.take().and_then(|definition| definition.creator);
-    creator.iter().for_each(|creator| change_user(ledger, creator, |user| user.created.retain(|it| *it != alias.uri)));
+    creator.iter().for_each(|creator| disown(ledger, creator, &alias.uri));
     ledger.record(about(Action::AliasDeleted, &alias.uri, creator.as_ref()).detail(why))?;
     put_alias(ledger, alias);
     Ok(())

@@ -1,16 +1,21 @@
 //! Aliases that are functional numbers.
 
-use super::{Denial, Lease, Uri, User, Wish};
+use super::{Denial, Lease, Uri, User, Wish, user_of, user_with};
 use crate::provision::Decision;
-use crate::{Action, CallType, FunctionalNumber, Ledger, Record, Registration, Source, StoreFault, notification};
+use crate::{
+    Action, FunctionalNumber, Ledger, Operation, Record, Registration, Rules, Source, StoreFault, notification,
+};
 
-/// FFFS 4.1 keeps engine numbers from mobiles, and so from users.
-fn is_reserved(held: &Registration) -> bool {
-    held.source == Source::Operator && held.number.call_type() == CallType::Engine
+/// `tel:+` and a number is another name of the user that has that number.
+pub(super) fn user_behind(ledger: &mut dyn Ledger, id: &Uri) -> User {
+    let named = user_of(ledger, id);
+    let owner = named.msisdn().and_then(|msisdn| ledger.phones().get(msisdn));
+    owner.map_or(named, |(_, owner)| user_of(ledger, &owner))
 }
 
 pub(super) fn activate(
     ledger: &mut dyn Ledger,
+    rules: &Rules,
     number: FunctionalNumber,
     user: &User,
     wish: &Wish,
@@ -18,24 +23,32 @@ pub(super) fn activate(
 ) -> Decision<bool, Denial> {
     let Some(msisdn) = user.msisdn() else { return Ok(Err(Denial::NoPhone(user.id.clone()))) };
     let held = ledger.registration(number)?;
-    if let Some(other) = held.filter(|held| held.holder != msisdn) {
-        let named = [Some(Uri::of_phone(other.holder)), ledger.phones().get(other.holder).map(|(_, user)| user)];
-        let denial = match &wish.from {
-            _ if is_reserved(&other) => Some(Denial::Reserved(number)),
-            _ if !can_take_over => Some(Denial::Full),
-            _ if !wish.take_over => Some(Denial::TakeOverPossible),
-            from => from.clone().filter(|_| !named.contains(from)).map(Denial::NotHeld),
-        };
-        if let Some(denial) = denial {
-            return Ok(Err(denial));
+    let (own, other) = (held.filter(|held| held.holder == msisdn), held.filter(|held| held.holder != msisdn));
+    if own.is_some_and(|own| matches!(own.source, Source::Mobile | Source::Operator)) {
+        return Ok(wish.lifetime.map_or(Ok(false), |_| Err(Denial::NotItsToEnd(number))));
+    }
+    // An admin has vouched for the number in a profile; that in a `tel:` URI can be any.
+    let is_vouched = user.profile.as_ref().is_some_and(|profile| profile.msisdn.is_some());
+    let denial = match other.map(|other| (other, user_with(ledger, other.holder))) {
+        _ if !is_vouched && rules.networks.of_digits(msisdn.digits()).is_none() => Some(Denial::Outside(msisdn)),
+        _ if ledger.is_barred(number)? => Some(Denial::Barred(number)),
+        Some((other, _)) if other.source == Source::Operator => Some(Denial::Reserved(number)),
+        _ if rules.open_function(number, Operation::Register).is_err() => Some(Denial::Closed(number)),
+        Some((_, holder)) if !can_take_over => Some(Denial::Full(holder)),
+        Some((_, holder)) if !wish.take_over => Some(Denial::TakeOverPossible(holder)),
+        Some((other, holder)) => {
+            wish.from.clone().filter(|from| *from != holder && from.phone() != Some(other.holder)).map(Denial::NotHeld)
         }
+        None => None,
+    };
+    if let Some(denial) = denial {
+        return Ok(Err(denial));
+    }
+    if let Some(other) = other {
         ledger.release(number, other.holder)?;
         ledger.record(Record::ending(Action::ForcedOut, other).detail(format_args!("taken over by {}", user.id)))?;
         notification::raise(ledger, other, other.holder, Some(msisdn))?;
-    } else if ledger.is_barred(number)? {
-        return Ok(Err(Denial::Reserved(number)));
     }
-    let own = held.filter(|held| held.holder == msisdn);
     // As with a cab, a user that confirms the timetable's choice no longer depends on it.
     if own.is_none_or(|own| own.source == Source::Timetable) {
         ledger.release(number, msisdn)?;
@@ -55,7 +68,7 @@ pub(super) fn deactivate(ledger: &mut dyn Ledger, number: FunctionalNumber, user
     let Some(held) = ledger.registration(number)?.filter(|held| Some(held.holder) == user.msisdn()) else {
         return Ok(Err(Denial::NotHeld(user.id.clone())));
     };
-    if is_reserved(&held) {
+    if held.source == Source::Operator {
         return Ok(Err(Denial::Reserved(number)));
     }
     release(ledger, held, &user.id, Record::ending(Action::AliasDeactivated, held))?;
@@ -84,6 +97,6 @@ pub fn end_lease(ledger: &mut dyn Ledger, number: FunctionalNumber) -> Result<()
     ledger.leases().set(number, None);
     let is_leased = |held: &Registration| held.sequence == lease.sequence && held.source == Source::Alias;
     let Some(held) = ledger.registration(number)?.filter(is_leased) else { return Ok(()) };
-    let user = ledger.phones().get(held.holder).map_or_else(|| Uri::of_phone(held.holder), |(_, user)| user);
+    let user = user_with(ledger, held.holder);
     release(ledger, held, &user, Record::ending(Action::AliasExpired, held))
 }

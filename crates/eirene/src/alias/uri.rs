@@ -1,15 +1,15 @@
-//! The names of aliases and users, patterns of them, and their mapping to functional numbers.
+//! The names of aliases and users, and patterns of them.
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::{CallType, FunctionalNumber, Invalid, Msisdn, Network};
+use crate::{Invalid, Msisdn};
 
 const MAX_BYTES: usize = 255;
 
 /// Scheme and host are kept in lower case, since their case does not count (RFC 3986 6.2.2.1).
-fn normalised(text: &str) -> Result<Arc<str>, Invalid> {
+pub(super) fn normalised(text: &str) -> Result<Arc<str>, Invalid> {
     if text.len() > MAX_BYTES || !text.bytes().all(|byte| byte.is_ascii_graphic()) {
         return Err(Invalid("a URI has up to 255 ASCII characters, and no space: percent-encode others"));
     }
@@ -19,7 +19,7 @@ fn normalised(text: &str) -> Result<Arc<str>, Invalid> {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Uri(Arc<str>);
+pub struct Uri(pub(super) Arc<str>);
 
 impl Uri {
     /// A GSM-R mobile that is no FRMCS user.
@@ -29,6 +29,11 @@ impl Uri {
 
     pub fn phone(&self) -> Option<Msisdn> {
         self.0.strip_prefix("tel:+")?.parse().ok()
+    }
+
+    pub(super) fn has_sip_parameters(&self) -> bool {
+        let host = self.0.rsplit_once('@').map(|(_, host)| host);
+        (self.0.starts_with("sip:") || self.0.starts_with("sips:")) && host.is_some_and(|host| host.contains(';'))
     }
 
     pub fn as_str(&self) -> &str {
@@ -91,74 +96,12 @@ impl fmt::Display for Pattern {
     }
 }
 
-const WHOLE: &str = "{fn}";
-const NUMBER: &str = "{number}";
-const FUNCTION: &str = "{function}";
-
-/// How functional numbers are written as aliases. TS 103 792 has a rule for it, whose text was not at hand.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Mapping {
-    template: Arc<str>,
-    call_type: Option<CallType>,
-    pub take_over: bool,
-}
-
-impl Mapping {
-    pub fn new(template: &str, call_type: Option<CallType>, take_over: bool) -> Result<Self, Invalid> {
-        let fields = [WHOLE, NUMBER, FUNCTION];
-        let runs_on = |field: &&str| {
-            template
-                .split_once(*field)
-                .is_some_and(|(_, rest)| rest.starts_with(|next: char| next == '{' || next.is_ascii_digit()))
-        };
-        match fields.map(|field| template.matches(field).count()) {
-            _ if fields.iter().any(runs_on) => {
-                return Err(Invalid("no digit and no other field may follow a field at once"));
-            }
-            [0, 1, 1] if call_type.is_none() => return Err(Invalid("{number} needs a call_type")),
-            [1, 0, 0] | [0, 1, 1] => {}
-            _ => return Err(Invalid("it has either {fn}, or {number} and {function}, each once")),
-        }
-        fields.iter().fold(template.to_owned(), |text, field| text.replace(field, "000000000000000")).parse::<Uri>()?;
-        Ok(Self { template: normalised(template)?, call_type, take_over })
-    }
-
-    pub fn uri(&self, number: FunctionalNumber) -> Option<Uri> {
-        let fields = [(WHOLE, number.digits()), (NUMBER, number.user_number()), (FUNCTION, number.function_digits())];
-        let text = fields
-            .iter()
-            .fold(self.template.to_string(), |text, (field, digits)| text.replace(field, digits.text().as_str()));
-        let is_meant = self.call_type.map_or(number.call_type() != CallType::ShortCode, |it| it == number.call_type());
-        is_meant.then(|| Uri(text.into()))
-    }
-
-    pub fn number(&self, uri: &Uri, home: &Network) -> Option<FunctionalNumber> {
-        let mut pieces = self.template.split('{');
-        let (mut rest, mut fields) = (uri.0.strip_prefix(pieces.next()?)?, Vec::new());
-        for (name, literal) in pieces.filter_map(|piece| piece.split_once('}')) {
-            let (digits, after) = rest.split_at_checked(rest.bytes().take_while(u8::is_ascii_digit).count())?;
-            rest = after.strip_prefix(literal)?;
-            fields.push((name, digits));
-        }
-        fields.sort();
-        let number: FunctionalNumber = match fields.as_slice() {
-            [(_, function), (_, number)] => {
-                format!("{}{}{number}{function}", home.code, self.call_type?.digit()).parse()
-            }
-            other => other.first()?.1.parse(),
-        }
-        .ok()?;
-        (number.is_of(home.code) && home.lengths.allow(number) && self.uri(number).as_ref() == Some(uri))
-            .then_some(number)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::fixtures::{networks, number, seeded};
+    use crate::fixtures::seeded;
 
     fn uri(text: &str) -> Uri {
         text.parse().unwrap()
@@ -179,30 +122,11 @@ mod tests {
         assert!(!matches("sip:*@a", "sip:x@a.b") && !matches("sip:a*a", "sip:a") && !matches("sip:a", "sip:ab"));
     }
 
-    #[test]
-    fn a_mapping_reads_only_what_it_would_write() {
-        let mapping = Mapping::new("sip:{function}.train-{number}@Rail.example", Some(CallType::Train), true).unwrap();
-        let read = |text| mapping.number(&uri(text), networks().home());
-        assert_eq!(read("sip:01.train-12345@rail.example"), Some(number("04921234501")));
-        let others =
-            ["sip:1.train-123450@rail.example", "sip:01.train-123@rail.example", "sip:01.train-12345@rail.example.org"];
-        assert_eq!(others.map(read), [None; 3]);
-        assert_eq!(mapping.uri(number("04971234501")), None);
-        for bad in ["sip:x@a", "sip:{fn}{fn}", "sip:{number}{function}", "sip:{fn}1", "{fn}", "sip:{fn}@{host}"] {
-            assert!(Mapping::new(bad, Some(CallType::Train), true).is_err(), "{bad}");
-        }
-    }
-
     proptest! {
         #![proptest_config(seeded())]
 
         #[test]
-        fn each_number_comes_back_from_its_alias(text in "049(2[0-9]{7,10}|3[0-9]{10}|6[0-9]{9})", other in "\\PC{0,20}") {
-            let (number, networks) = (number(&text), networks());
-            for (template, call_type) in [("sip:{fn}@a", None), ("urn:x:{number}:{function}", Some(number.call_type()))] {
-                let mapping = Mapping::new(template, call_type, true).unwrap();
-                prop_assert_eq!(mapping.number(&mapping.uri(number).unwrap(), networks.home()), Some(number));
-            }
+        fn a_uri_is_written_as_it_reads(other in "\\PC{0,20}") {
             if let Ok(read) = format!("a:{other}").parse::<Uri>() {
                 prop_assert_eq!(read.to_string().parse(), Ok(read));
             }

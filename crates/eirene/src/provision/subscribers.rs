@@ -1,13 +1,15 @@
 //! Subscribers, and the registrations that depend on them (FFFS 5.3.1).
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Decision, Objection, RowObjection, Summary, check_confirmed, take_away};
 use crate::hlr::mobility::{self, Subscription};
 use crate::hlr::{HomeRecord, ProfileName, SealedKeys};
-use crate::{Action, Imsi, Ledger, Operation, Record, Registration, Rules, Source, StoreFault, Subscriber};
+use crate::{Action, Imsi, Ledger, Operation, Record, Registration, Rules, Source, StoreFault, Subscriber, timetable};
 
 const READ_AHEAD: usize = 2000;
+const MSISDN_TAKEN: &str = "the MSISDN was taken from its subscriber";
+const WITHDRAWN: &str = "the subscriber was withdrawn";
 
 /// What an operator sets of a subscriber.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,7 +37,7 @@ pub fn import_subscribers(
     if let Err(objection) = check(ledger, rows)? {
         return Ok(Err(objection));
     }
-    let mut summary = Summary::default();
+    let (mut summary, mut given_up) = (Summary::default(), Vec::new());
     for (index, SubscriberEntry { subscriber, name, profile, keys }) in rows.iter().enumerate() {
         if index % READ_AHEAD == 0 {
             ledger.read_ahead(&mut rows.iter().skip(index).take(READ_AHEAD).map(|row| row.subscriber.imsi))?;
@@ -58,6 +60,7 @@ pub fn import_subscribers(
                 ledger.record(describe(Action::SubscriberChanged, subscriber, &remark))?;
                 summary.changed += 1;
                 summary.registrations_removed += remove_dependents(ledger, rules, &earlier, subscriber)?;
+                given_up.extend(earlier.numbers().filter(|msisdn| !subscriber.owns(*msisdn)));
                 mobility::follow_change(ledger, &rules.networks, imsi, &subscription)?;
             }
             None => {
@@ -66,6 +69,11 @@ pub fn import_subscribers(
             }
         }
     }
+    let mut ownerless = FxHashSet::default();
+    for msisdn in given_up {
+        ownerless.extend(ledger.owner(msisdn)?.is_none().then_some(msisdn));
+    }
+    timetable::remove_mobiles(ledger, &ownerless, MSISDN_TAKEN)?;
     Ok(Ok(summary))
 }
 
@@ -126,7 +134,7 @@ fn remove_dependents(
         for held in ledger.held_by(msisdn)? {
             let function = rules.functions.of(held.number).filter(|_| held.source == Source::Mobile);
             let why = match function {
-                _ if !now.owns(msisdn) => "the MSISDN was taken from its subscriber",
+                _ if !now.owns(msisdn) => MSISDN_TAKEN,
                 Some(function) if now.may(Operation::Register, function).is_err() => "the class was withdrawn",
                 _ => continue,
             };
@@ -138,7 +146,7 @@ fn remove_dependents(
     Ok(removed)
 }
 
-/// Removes a subscriber with its location, keys and registrations, and returns those. No mobile is left to notify.
+/// Removes a subscriber with its location, keys, runs and registrations, and returns the last. No mobile is left to notify.
 pub fn withdraw(ledger: &mut dyn Ledger, imsi: Imsi, confirmed: bool) -> Decision<Vec<Registration>> {
     let Some(subscriber) = ledger.subscriber(imsi)? else { return Ok(Err(Objection::UnknownSubscriber(imsi))) };
     let mut held = Vec::new();
@@ -148,14 +156,15 @@ pub fn withdraw(ledger: &mut dyn Ledger, imsi: Imsi, confirmed: bool) -> Decisio
     if let Err(objection) = check_confirmed(&held, confirmed) {
         return Ok(Err(objection));
     }
-    mobility::cancel(ledger, imsi, "the subscriber was withdrawn")?;
+    mobility::cancel(ledger, imsi, WITHDRAWN)?;
     ledger.put_home_record(HomeRecord::new(imsi))?;
     ledger.set_keys(imsi, None)?;
     ledger.remove_subscriber(imsi)?;
     ledger.record(describe(Action::SubscriberWithdrawn, &subscriber, ""))?;
     for &registration in &held {
-        take_away(ledger, registration, Action::Removed, Some("the subscriber was withdrawn"), None)?;
+        take_away(ledger, registration, Action::Removed, Some(WITHDRAWN), None)?;
     }
+    timetable::remove_mobiles(ledger, &subscriber.numbers().collect(), WITHDRAWN)?;
     Ok(Ok(held))
 }
 

@@ -15,20 +15,23 @@ pub(crate) enum Verb {
     Show { alias: String },
     /// Show who holds an alias
     Holders { alias: String },
-    /// Create an alias, or change it
+    /// Create an alias, or change it. What is left out stays as it is
     Create {
         alias: String,
         /// The user who creates it on demand, under a policy [default: the operator]
         #[arg(long, value_name = "URI")]
         by: Option<String>,
-        /// [default: the policy's, or 1]
+        /// [for a new alias: the policy's, or 1]
         #[arg(long, value_name = "N")]
         max_holders: Option<u16>,
-        /// Whether it can be taken over [default: the policy's, or false]
+        /// Whether it can be taken over [for a new alias: the policy's, or false]
         #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
         take_over: Option<bool>,
         #[command(flatten)]
         end: End,
+        /// Remove its end
+        #[arg(long, conflicts_with = "expires_in")]
+        permanent: bool,
     },
     /// Delete an alias. Its holders lose it
     Delete {
@@ -125,10 +128,13 @@ impl Verb {
             ),
             Self::Show { alias } => node.show_one::<Alias>(&node.get(&one(alias))?),
             Self::Holders { alias } => {
-                node.show_list::<Activation>(&one(alias).segment("holders"), ALL_HOLDERS, "Nobody holds it.")
+                let route = one(alias);
+                // A slip in the name must not read as a free alias.
+                node.get::<Alias>(&route)?;
+                node.show_list::<Activation>(&route.segment("holders"), ALL_HOLDERS, "Nobody holds it.")
             }
-            Self::Create { alias, by, max_holders, take_over, end } => {
-                let terms = AliasTerms { user: by, max_holders, take_over, expires_in: end.expires_in };
+            Self::Create { alias, by, max_holders, take_over, end, permanent } => {
+                let terms = AliasTerms { user: by, max_holders, take_over, expires_in: end.expires_in, permanent };
                 node.show_one::<Alias>(&node.put(&one(alias), &terms)?)
             }
             Self::Delete { alias, by } => node.delete(&one(alias).maybe("user", by), "The alias is deleted."),

@@ -30,7 +30,7 @@ pub(crate) struct Import {
     /// Check the table and count what it would do, but change nothing
     #[arg(long)]
     dry_run: bool,
-    /// For cells and timetable: remove the rows that the file does not have
+    /// For cells and timetable: remove the rows that the file does not have. Runs that are on stay
     #[arg(long)]
     replace: bool,
 }

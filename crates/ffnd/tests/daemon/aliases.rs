@@ -1,3 +1,6 @@
+mod events;
+mod mapped;
+
 use serde_json::Value;
 
 use crate::harness::*;
@@ -47,6 +50,12 @@ fn held_by(node: &Process, user: &str) -> Vec<String> {
     node.listed(&format!("alias-users/{user}/aliases"), "alias")
 }
 
+/// What the history has under a user, oldest first and without the changes of its profile.
+fn actions(node: &Process, user: &str) -> Vec<String> {
+    let actions = node.listed(&format!("history?user={user}"), "action");
+    actions.into_iter().rev().filter(|action| action != "alias_user_set").collect()
+}
+
 /// What a user's server hears of its losses.
 fn listen(node: &Process, user: &str) -> Follower {
     Follower::start(node.prepare_command(&[
@@ -91,7 +100,9 @@ fn a_take_over_needs_the_flag_of_the_alias_and_of_the_user_and_the_displaced_hol
     node.run(&format!("alias activate {DESK} {SECOND}"));
     assert!(activate(&node, DESK, FIRST, "").1["take_over_possible"].is_null());
     node.run(&format!("alias create {DESK} --take-over"));
-    assert_eq!(activate(&node, DESK, FIRST, "").1["take_over_possible"], true);
+    let (_, refusal) = activate(&node, DESK, FIRST, "");
+    assert_eq!(refusal["take_over_possible"], true);
+    assert!([SECOND, "ffnd alias take-over"].iter().all(|it| refusal["detail"].to_string().contains(it)), "{refusal}");
 
     let mut displaced = listen(&node, SECOND);
     node.run(&format!("alias take-over {DESK} {FIRST}"));
@@ -150,47 +161,35 @@ fn activations_and_aliases_expire() {
 }
 
 #[test]
-fn a_number_and_its_alias_are_one_registration() {
-    let Railway { mut stp, node } = railway();
-    stp.register(DRIVER, FN);
-    for alias in [TRAIN, "sip:04921234501@gsmr.example"] {
-        assert_eq!(holders(&node, alias), ["tel:+4918358000001"]);
-    }
-    assert_eq!(held_by(&node, "tel:+4918358000001"), [TRAIN]);
-    assert_eq!([SECOND, FIRST].map(|user| activate(&node, TRAIN, user, "").0), [422, 409]);
-
-    node.run(&format!("alias activate sip:train-54321-01@rail.example {FIRST}"));
-    assert_eq!([stp.call("25432101"), stp.register(RELIEF, "04925432101")], [PHONE, "61"]);
-    assert_eq!(node.api("GET", "numbers/04925432101", "").json()["source"], "alias");
-    node.run(&format!("alias-user set {FIRST} {DESK} --msisdn {PHONE}"));
-    assert_eq!(stp.call("25432101"), "unknownSubscriber");
-    assert_eq!(node.api("PUT", &format!("alias-users/{SECOND}"), &format!(r#"{{"msisdn": "{PHONE}"}}"#)).status, 409);
-}
-
-#[test]
-fn a_take_over_from_either_side_tells_the_other() {
-    let Railway { mut stp, node } = railway();
-    stp.register(DRIVER, FN);
-    node.run(&format!("alias take-over {TRAIN} {FIRST}"));
-    let notify = stp.opened();
-    assert_eq!((notify.text(), stp.call(FN).as_str()), (format!("##214*{FN}*88*{PHONE}*#"), PHONE));
-    stp.close(&notify, vlr(), &result(None));
-
-    let mut displaced = listen(&node, FIRST);
-    assert_eq!([stp.force_out(FN, PHONE), stp.register(RELIEF, FN)], ["02", "01"]);
-    assert_eq!(heard(&mut displaced), [TRAIN, "taken over by 4918358000003"]);
-    assert!(held_by(&node, FIRST).is_empty());
-    eventually("no radio is left to tell", || node.listed("notifications", "msisdn").is_empty());
-    assert!(node.listed(&format!("history?alias={TRAIN}"), "action").contains(&"registered".to_owned()));
-}
-
-#[test]
-fn an_alias_gets_no_barred_number_and_no_engine_of_the_operators() {
+fn the_holders_of_an_alias_whose_lifetime_ends_hear_that_it_expired() {
     let Railway { stp: _stp, node } = railway();
-    node.run(&format!("alias-user set {FIRST} * --take-over --msisdn {PHONE}"));
-    node.run("barred add 04921234500 04921234599");
-    node.run("number set 04931234567801 4918358000001");
-    for alias in [TRAIN, "sip:04931234567801@gsmr.example"] {
-        assert_eq!(activate(&node, alias, FIRST, r#"{"take_over": true}"#).0, 409);
+    node.run(&format!("alias activate {DESK} {FIRST}"));
+    node.run(&format!("alias create {DESK} --expires-in 1s"));
+    eventually("it is gone", || held_by(&node, FIRST).is_empty());
+    assert_eq!(actions(&node, FIRST), ["alias_activated", "alias_expired"]);
+    assert_eq!(node.command(&["alias", "holders", DESK]).status.code(), Some(1));
+}
+
+#[test]
+fn a_change_keeps_the_other_terms_and_renews_no_policys_lifetime() {
+    let Railway { stp: _stp, node } = railway();
+    let shown = |alias: &str| node.api("GET", &format!("aliases/{alias}"), "").json();
+    node.run(&format!("alias create {DESK} --take-over --expires-in 1h"));
+    let mut expected = shown(DESK);
+    node.run(&format!("alias create {DESK} --max-holders 4"));
+    expected["max_holders"] = 4.into();
+    assert_eq!(shown(DESK), expected);
+    node.run(&format!("alias create {DESK} --permanent"));
+    assert!(shown(DESK)["until"].is_null());
+
+    node.run(&format!("alias create {YARD} --by {THIRD} --max-holders 1"));
+    let created = shown(YARD);
+    for more in ["", " --expires-in 8h", " --permanent"] {
+        node.run(&format!("alias create {YARD} --by {THIRD}{more}"));
+        assert_eq!(shown(YARD), created, "{more}");
     }
+    node.run(&format!("alias create {YARD} --take-over=false"));
+    assert_eq!(shown(YARD)["kind"], "provisioned");
+    assert_eq!(node.api("PUT", &format!("aliases/{YARD}"), &format!(r#"{{"user": "{THIRD}"}}"#)).status, 403);
+    assert_eq!(node.api("GET", &format!("alias-users/{THIRD}"), "").status, 404);
 }

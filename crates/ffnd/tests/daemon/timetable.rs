@@ -1,3 +1,5 @@
+mod import;
+
 use jiff::{SignedDuration, Timestamp};
 
 use crate::harness::*;
@@ -18,6 +20,10 @@ fn load(node: &Process, rows: &[(&str, Timestamp, Timestamp, Mobile)]) -> serde_
     let reply = node.import("timetable", &table(rows));
     assert_eq!(reply.status, 200, "{}", reply.json());
     reply.json()
+}
+
+fn warnings(imported: &serde_json::Value) -> String {
+    imported["warnings"].as_array().unwrap().iter().map(|it| it.as_str().unwrap()).collect::<Vec<_>>().join("\n")
 }
 
 /// Oldest first.
@@ -109,37 +115,47 @@ fn a_number_that_was_taken_from_a_run_is_not_given_to_it_again() {
 }
 
 #[test]
-fn removing_or_replacing_a_run_ends_its_registration() {
+fn a_run_whose_number_is_barred_starts_when_the_bar_is_lifted() {
     let Railway { mut stp, node } = Railway::new();
-    let (start, end) = (at(-HOUR), at(HOUR));
-    load(&node, &[(FN, start, end, DRIVER), (OTHER_FN, start, end, DRIVER)]);
-    assert_eq!(node.import("timetable", &node.run("export timetable")).json()["unchanged"], 2);
-    let replaced = node.api("POST", "import/timetable?replace=true", &table(&[(FN, start, end, RELIEF)])).json();
-    assert_eq!([&replaced["changed"], &replaced["removed"]], [1, 1]);
-    assert_eq!([stp.call(FN), stp.call(OTHER_FN)], [RELIEF.msisdn, "unknownSubscriber"]);
-    node.run(&format!("timetable remove {FN} --from {start}"));
-    assert_eq!(
-        (stp.call(FN).as_str(), node.api("DELETE", &format!("timetable/{FN}"), "").status),
-        ("unknownSubscriber", 404)
-    );
+    load(&node, &[(OTHER_FN, at(3000), at(HOUR), DRIVER)]);
+    node.run(&format!("barred add {OTHER_FN} {OTHER_FN}"));
+    eventually("the bar is recorded", || actions(&node, OTHER_FN) == ["run_missed"]);
+    node.run(&format!("barred remove {OTHER_FN} {OTHER_FN}"));
+    eventually("the run starts", || stp.call(OTHER_FN) == DRIVER.msisdn);
+    assert_eq!(actions(&node, OTHER_FN), ["run_missed", "activated"]);
 }
 
 #[test]
-fn local_times_count_in_the_nodes_zone_and_doubtful_ones_are_refused() {
-    let Railway { stp: _stp, node } = Railway::with(&[("[node]", "[node]\ntime_zone = \"Europe/Berlin\"")]);
-    let import = |times: &str| {
-        node.import("timetable", &format!("functional_number;msisdn;from;until\n{FN};{};{times}", DRIVER.msisdn))
+fn runs_go_with_their_subscriber_and_an_unknown_one_is_warned_of() {
+    let Railway { stp: _stp, node } = Railway::new();
+    let (start, end) = (at(HOUR), at(2 * HOUR));
+    let rows = [(FN, start, end, DRIVER), (OTHER_FN, start, end, RELIEF), ("04929999901", start, end, CLERK)];
+    assert_eq!(warnings(&load(&node, &rows)), "");
+    assert_eq!(node.api("DELETE", &format!("subscribers/{}", DRIVER.imsi), "").status, 200);
+    node.import("subscribers", &format!("imsi,msisdn\n{},4918358000009", CLERK.imsi));
+    assert_eq!(node.listed("timetable", "functional_number"), [OTHER_FN]);
+    let recorded = node.listed(&format!("history?functional_number={FN}"), "detail");
+    assert_eq!(recorded, ["1 runs removed: the subscriber was withdrawn"]);
+    assert!(warnings(&load(&node, &rows)).starts_with("row 2 and 1 more: 4918358000001 belongs to no subscriber"));
+}
+
+#[test]
+fn the_counts_follow_runs_and_holders_and_survive_a_restart() {
+    let mut railway = Railway::new();
+    let counts = |node: &Process| {
+        let status = node.api("GET", "status", "").json();
+        ["runs", "active", "conflicts"].map(|name| status["timetable"][name].as_u64().unwrap())
     };
-    assert_eq!(import("21.07.2099 23:30;22.07.2099 01:00").status, 200);
-    assert_eq!(node.listed("timetable", "from"), ["2099-07-21T21:30:00Z"]);
-    for (times, cause) in [
-        ("03/04/2099 10:00;2099-05-01 10:00", "ambiguous"),
-        ("2099-10-25 02:30;2099-10-25 09:00", "occurs twice"),
-        ("2099-08-01 23:00;2099-08-01 01:00", "ends before it begins"),
-        ("2099-07-22 00:59;2099-07-22 03:00", "at the same time"),
-    ] {
-        assert!(import(times).json()["errors"][0]["cause"].to_string().contains(cause), "{times}");
-    }
+    railway.stp.register(RELIEF, FN);
+    let (start, end) = (at(-HOUR), at(HOUR));
+    load(&railway.node, &[(FN, start, end, DRIVER), (FN, end, at(2 * HOUR), DRIVER), (OTHER_FN, start, end, DRIVER)]);
+    assert_eq!(counts(&railway.node), [3, 1, 1]);
+    railway.crash_and_restart();
+    assert_eq!(counts(&railway.node), [3, 1, 1]);
+    railway.node.run(&format!("number remove {OTHER_FN} --no-notify"));
+    assert_eq!(counts(&railway.node), [3, 0, 1]);
+    railway.node.run(&format!("timetable remove {FN}"));
+    assert_eq!(counts(&railway.node), [1, 0, 0]);
 }
 
 #[test]

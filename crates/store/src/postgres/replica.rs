@@ -69,6 +69,7 @@ impl Replica {
             let head = connection.wait(Head::ask(connection))?;
             changes::load(connection, &memory).map(|()| head)
         })?;
+        memory.next_entry.send_replace(head.mark.sequences.history);
         Ok(Self { memory, applied: Mutex::new(head.mark), turn: Mutex::default() })
     }
 
@@ -113,13 +114,12 @@ impl Replica {
         let wanted = i64::try_from(self.memory.wanted_entries()).unwrap_or(0);
         let ids = from.sequences.history.max(to.sequences.history - wanted)..to.sequences.history;
         if !ids.is_empty() {
-            let sql = format!("{} WHERE id >= $1 AND id < $2 ORDER BY id", Entry::LAYOUT.select());
-            connection.query_briskly(&sql, &[ids.start, ids.end].map(integer), &mut |row| {
+            connection.query_briskly(&Entry::select_between(), &[ids.start, ids.end].map(integer), &mut |row| {
                 changes.entries.push_back(Entry::read(&mut Fields::new(row))?);
                 Ok(true)
             })?;
         }
-        changes.publish();
+        changes.publish_before(to.sequences.history);
         *self.applied.lock() = to;
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::io::{self, Cursor, Read};
 use std::panic::{self, AssertUnwindSafe};
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Xlsx, XlsxCellFormulaMetadataRecord, XlsxCellReader};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, Style, Xlsx, XlsxCellFormulaMetadataRecord, XlsxCellReader};
 use zip::ZipArchive;
 
 use super::header::{self, Header, Miss, Search};
@@ -23,6 +23,9 @@ const FIRST_INEXACT: f64 = 1e15;
 /// Days from a workbook's epoch to the year 9999.
 const LAST_DAY: f64 = 2_950_000.0;
 const SECONDS_A_DAY: f64 = 86_400.0;
+/// The ids of number formats.
+const BUILT_IN_DATES: std::ops::RangeInclusive<u32> = 14..=17;
+const SHEET_ROWS: u32 = 1 << 20;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -43,7 +46,8 @@ fn read_workbook<T>(file: &[u8], schema: &Schema, parse: Parse<'_, T>) -> Result
     let mut workbook = Xlsx::new(Cursor::new(file)).map_err(damaged)?;
     let sheet = choose_sheet(&mut workbook, schema)?;
     let merged = workbook.merge_cells_by_sheet_name(&sheet).map_err(damaged)?;
-    let mut rows = Cells::new(&mut workbook, &sheet)?;
+    let dates_alone = dates_alone(&mut workbook, &sheet, schema)?;
+    let mut rows = Cells { dates_alone, ..Cells::new(&mut workbook, &sheet)? };
     let header = match header::search(&mut rows, schema)? {
         Search::Found(header) => header?,
         Search::Missed(miss) => return Err(miss.explain(schema)),
@@ -128,6 +132,40 @@ fn check_merged(merged: &[calamine::Dimensions], header: &Header) -> Result<(), 
     })
 }
 
+/// The cells in columns of times whose format shows no time of day. Only the format tells a date alone from midnight.
+fn dates_alone(workbook: &mut Workbook<'_>, sheet: &str, schema: &Schema) -> Result<Vec<(u32, u32)>, TableError> {
+    let mut times = schema.columns.iter().filter(|column| column.takes_times).peekable();
+    if times.peek().is_none() {
+        return Ok(Vec::new());
+    }
+    let Search::Found(Ok(header)) = header::search(&mut Cells::new(workbook, sheet)?, schema)? else {
+        return Ok(Vec::new());
+    };
+    let columns: Vec<_> = times.filter_map(|column| header.position(*column)).collect();
+    let (mut reader, mut found) = (workbook.worksheet_cells_reader(sheet).map_err(damaged)?, Vec::new());
+    let is_date: Vec<_> = reader.styles().iter().map(shows_only_a_date).collect();
+    if is_date.contains(&true) {
+        while let Some((row, column, style)) = reader.next_style_id().map_err(damaged)? {
+            if is_date.get(style) == Some(&true) && columns.contains(&(column as usize)) {
+                if row >= SHEET_ROWS || found.last() >= Some(&(row, column)) {
+                    return Err(damaged(()).into());
+                }
+                found.push((row, column));
+            }
+        }
+    }
+    Ok(found)
+}
+
+fn shows_only_a_date(style: &Style) -> bool {
+    style.number_format.as_ref().is_some_and(|format| {
+        // Every other piece is literal text or a locale.
+        let code = format.format_code.split(['"', '[', ']']).step_by(2).collect::<String>().to_ascii_lowercase();
+        format.format_id.is_some_and(|id| BUILT_IN_DATES.contains(&id))
+            || code.contains(['d', 'y']) && !code.contains('h')
+    })
+}
+
 /// To the nearest second. Up to 24:00 it is a time of day.
 fn iso(time: ExcelDateTime) -> String {
     let seconds = (time.as_f64() * SECONDS_A_DAY).round() as u64;
@@ -148,13 +186,15 @@ struct Cells<'a, 'f> {
     /// The cell that has been read but not used; `None` at the end of the sheet.
     ahead: Option<XlsxCellFormulaMetadataRecord<'a>>,
     number: String,
+    /// In order.
+    dates_alone: Vec<(u32, u32)>,
 }
 
 impl<'a, 'f> Cells<'a, 'f> {
     fn new(workbook: &'a mut Workbook<'f>, sheet: &str) -> Result<Self, Problem> {
         let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
         let ahead = reader.next_cell_with_formula_metadata().map_err(damaged)?;
-        Ok(Self { reader, ahead, number: String::new() })
+        Ok(Self { reader, ahead, number: String::new(), dates_alone: Vec::new() })
     }
 
     fn store(&mut self, cell: XlsxCellFormulaMetadataRecord<'_>, row: &mut Row) -> std::fmt::Result {
@@ -169,7 +209,11 @@ impl<'a, 'f> Cells<'a, 'f> {
             DataRef::Float(value) if value.abs() >= FIRST_INEXACT => row.set_spoilt(position, Spoilt::Rounded),
             DataRef::Float(value) => write!(self.number, "{value}")?,
             DataRef::Int(value) => write!(self.number, "{value}")?,
-            DataRef::DateTime(time) if (0.0..LAST_DAY).contains(&time.as_f64()) => row.set_time(position, &iso(time)),
+            DataRef::DateTime(time) if (0.0..LAST_DAY).contains(&time.as_f64()) => {
+                let text = iso(time);
+                let date = text.strip_suffix(" 00:00:00").filter(|_| self.dates_alone.binary_search(&cell.pos).is_ok());
+                row.set_time(position, date.unwrap_or(&text));
+            }
             DataRef::DateTimeIso(text) if text.len() <= MAX_CELL_BYTES => row.set_time(position, &text),
             DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
                 row.set_spoilt(position, Spoilt::Date);

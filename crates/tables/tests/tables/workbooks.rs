@@ -148,3 +148,25 @@ fn a_workbooks_times_of_day_are_values_in_the_cells_table() {
     let (post, duty) = table.rows[0];
     assert_eq!(format!("{post}, {}", duty.period), "1200 in 262-01-7-8, mon-sun 06:30-24:00");
 }
+
+#[test]
+fn a_date_alone_is_no_midnight() {
+    let read = |format: Format, from: f64| {
+        let mut workbook = Workbook::new();
+        let sheet = workbook.add_worksheet();
+        sheet.write_row(0, 0, ["functional_number", "msisdn", "until", "from"]).unwrap();
+        sheet.write_row(1, 0, ["04921234501", "4918358000001", "2027-03-05 10:00"]).unwrap();
+        sheet.write_with_format(1, 3, from, &format).unwrap();
+        let table =
+            ffn_tables::read_timetable(&workbook.save_to_buffer().unwrap(), &networks(), &jiff::tz::TimeZone::UTC);
+        table.map(|(table, _)| jiff::Timestamp::from_millisecond(table.rows[0].1.from.0).unwrap().to_string())
+    };
+    let (custom, built_in) = (|code| Format::new().set_num_format(code), |id| Format::new().set_num_format_index(id));
+    for format in [built_in(14), custom("dd.mm.yyyy"), custom("[$-th-TH]d \"th\" mmmm")] {
+        assert!(read(format.clone(), 46450.0).unwrap_err().to_string().contains("write a date and a time"));
+        assert_eq!(read(format, 46450.25).unwrap(), "2027-03-04T06:00:00Z");
+    }
+    for format in [built_in(22), custom("dd/mm/yyyy hh:mm")] {
+        assert_eq!(read(format, 46450.0).unwrap(), "2027-03-04T00:00:00Z");
+    }
+}
