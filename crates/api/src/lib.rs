@@ -47,8 +47,9 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 pub use access::{Role, User};
+pub use aliases::holders::ActivationRequest;
 pub use aliases::users::{AliasProfile, AliasUser};
-pub use aliases::{Activation, ActivationRequest, Alias, AliasTerms};
+pub use aliases::{Activation, Alias, AliasTerms};
 pub use barred::BarredRange;
 pub use cells::{CellRow, Position, PositionReport};
 pub use errands::{PendingErrand, Vlrs};
@@ -166,8 +167,8 @@ fn router(api: Api) -> Router {
         .routes(routes!(timetable::delete))
         .routes(routes!(aliases::list))
         .routes(routes!(aliases::get, aliases::put, aliases::delete))
-        .routes(routes!(aliases::holders))
-        .routes(routes!(aliases::activate, aliases::deactivate))
+        .routes(routes!(aliases::holders::holders))
+        .routes(routes!(aliases::holders::activate, aliases::holders::deactivate))
         .routes(routes!(aliases::users::list))
         .routes(routes!(aliases::users::get, aliases::users::put, aliases::users::delete))
         .routes(routes!(aliases::users::aliases))
