@@ -16,7 +16,7 @@ FIRST_TRAIN, FIRST_MSISDN = 100_000, 4918359000000
 HOUR, DAY = 3600, 86_400
 # Lets the generator connect before its warm-up.
 MARGIN = 0.15
-# A scrape reads every run, so asking more often would be a load of its own.
+# Asking more often would be a load of its own.
 POLL = 0.1
 
 
