@@ -9,6 +9,7 @@ import pytest
 pytest.register_assert_rewrite("ffnd_interop")
 
 from ffnd_interop.capture import Capture  # noqa: E402
+from ffnd_interop.msc import Msc  # noqa: E402
 from ffnd_interop.node import FOREIGN_FFN, Node, running  # noqa: E402
 from ffnd_interop.peers import HLR, MSC_SSN, VLR_SSN, MapPeer, Vlr  # noqa: E402
 from ffnd_interop.sccp import Address  # noqa: E402
@@ -55,9 +56,11 @@ def stp(capture):
 
 @pytest.fixture(scope="module")
 def node(stp, request, tmp_path_factory):
-    """A file's CONFIGURATION is added to the node's."""
+    """A file's CONFIGURATION and ROLES are added to the node's."""
     folder = tmp_path_factory.mktemp(request.module.__name__)
-    with running(folder, stp, getattr(request.module, "CONFIGURATION", "")) as node:
+    with running(
+        folder, stp, getattr(request.module, "CONFIGURATION", ""), getattr(request.module, "ROLES", ())
+    ) as node:
         yield node
 
 
@@ -68,12 +71,21 @@ def network(stp, node):
     assert network.take_unread() == []
 
 
-@pytest.fixture
-def mobile(node):
+def new_mobile(node):
     serial = next(serial_numbers)
     mobile = Mobile(node, f"26210{serial:010}", *(f"4918358{kind}{serial:05}" for kind in range(3)))
     mobile.provision()
     return mobile
+
+
+@pytest.fixture
+def mobile(node):
+    return new_mobile(node)
+
+
+@pytest.fixture
+def sender(node):
+    return new_mobile(node)
 
 
 @pytest.fixture(params=[2, 3], ids="v{}".format)
@@ -95,6 +107,12 @@ def foreign_vlr(network, version):
 @pytest.fixture
 def gmsc(network, version):
     return MapPeer(network, Address("4918350000008", MSC_SSN), version)
+
+
+@pytest.fixture
+def msc(network, version):
+    """The one that `vlr` names."""
+    return Msc(network, Address("4918350000017", MSC_SSN), version)
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ FAULTY = (
     "_ws.malformed or _ws.expert.severity >= warning or not m3ua"
     " or (sccp and not tcap and not sccp.segmentation.remaining > 0)"
     " or (tcap.components and not gsm_map and not camel)"
+    " or (gsm_map.sm.sm_RP_UI and not gsm_sms)"
 )
 
 # tshark knows only version 3's parameter of roamingNotAllowed, a SEQUENCE. In version 2 it is the bare cause.

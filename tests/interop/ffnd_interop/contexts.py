@@ -27,8 +27,10 @@ MAP_CONTEXTS = {
     "networkFunctionalSs": 18,
     "networkUnstructuredSs": 19,
     "shortMsgGateway": 20,
+    "shortMsgMO-Relay": 21,
     "shortMsgAlert": 23,
     "mwdMngt": 24,
+    "shortMsgMT-Relay": 25,
     "msPurging": 27,
 }
 

@@ -2,11 +2,12 @@
 
 import csv
 import os
+import re
 import signal
 import socket
 import subprocess
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,7 +22,7 @@ CONFIGURATION = f"""
 point_code = {NODE_POINT_CODE}
 global_title = "{GLOBAL_TITLE}"
 international_code = "049"
-roles = ["hlr", "ffn", "scp"]
+roles = {{roles}}
 
 [[link]]
 name = "pycrate"
@@ -84,6 +85,11 @@ class Node:
         assert done.returncode == 0, f"ffnd {' '.join(words)}: {done.stderr}"
         return done.stdout
 
+    def wait_for_failed_attempt(self, to: str) -> None:
+        """Until then the centre is still busy with a delivery that the switch has refused."""
+        pattern = re.compile(r'"failed_attempts": *[1-9]')
+        wait_until(lambda: bool(pattern.search(self.command("sms", "list", to, "--json"))), "none has failed")
+
     def load(self, kind: str, row: dict[str, str]) -> None:
         """Imports a table of one row."""
         path = self.folder / f"{kind}.csv"
@@ -93,10 +99,13 @@ class Node:
 
 
 @contextmanager
-def running(folder: Path, stp: Stp, further_configuration: str = "") -> Iterator[Node]:
+def running(
+    folder: Path, stp: Stp, further_configuration: str = "", further_roles: Iterable[str] = ()
+) -> Iterator[Node]:
     """A node that is in service behind this STP."""
+    roles = ["hlr", "ffn", "scp", *further_roles]
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        configuration = CONFIGURATION.format(stp_port=stp.port, api_port=probe.getsockname()[1])
+        configuration = CONFIGURATION.format(roles=roles, stp_port=stp.port, api_port=probe.getsockname()[1])
     (folder / "ffnd.toml").write_text(configuration + further_configuration)
     with (folder / "ffnd.log").open("wb") as log, subprocess.Popen(command_line(folder, "run"), stderr=log) as process:
         try:
