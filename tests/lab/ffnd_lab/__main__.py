@@ -10,7 +10,7 @@ import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from . import drills, host, main_job, overload
+from . import drills, host, main_job, overload, sms
 from .checks import Failure, note
 from .lab import Lab, Network, host_has_sctp
 
@@ -23,6 +23,7 @@ SCENARIOS: dict[str, Callable[[Lab], None]] = {
     "main-kernel-sctp": main_job.on_kernel_sctp,
     "main-raw-ip": main_job.on_raw_ip,
     "main-udp": main_job.on_udp,
+    "sms": sms.between_dispatcher_and_mobile,
     "transport-kernel-sctp": host.kernel_sctp_tests,
     "kill-stp": drills.kill_one_stp,
     "cut-path": drills.cut_path,

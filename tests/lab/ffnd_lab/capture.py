@@ -1,5 +1,6 @@
 """Captures packets on the wire, and reads them with tshark."""
 
+import re
 from pathlib import Path
 
 from .checks import expect
@@ -7,7 +8,8 @@ from .lab import Lab
 from .machine import Machine, Process
 
 UDP_PORT = 9899
-OUR_PORTS = f"(sctp port 2905) or (udp port {UDP_PORT})"
+SMPP_PORT, SMPP_TLS_PORT = 2775, 3550
+OUR_PORTS = f"(sctp port 2905) or (udp port {UDP_PORT}) or (tcp port {SMPP_PORT}) or (tcp port {SMPP_TLS_PORT})"
 # Bundled messages share a packet, so a field can have several values.
 VALUE_SEPARATOR = "|"
 
@@ -20,12 +22,28 @@ def start_capture(machine: Machine, device: str, path: Path) -> Process:
     return capture
 
 
+def _tshark(lab: Lab, path: Path, *options: str) -> list[str]:
+    """The lines that have several fields."""
+    settings = ["-o", "sctp.tsn_analysis:FALSE", "-o", "smpp.decode_sms_over_smpp:ASCII"]
+    tshark = lab.near.start("tshark", "tshark", "-n", "-r", path, *settings, "-Tfields", "-e", "frame.number", *options)
+    return [line for line in tshark.output() if "\t" in line]
+
+
+def decrypt_smpp(lab: Lab, path: Path, keys: Path) -> Path:
+    """A capture of what the one TLS connection carried. tshark 4.0 decrypts it, but looks for no SMPP there."""
+    streams = _tshark(lab, path, "-Y", f"tcp.port == {SMPP_TLS_PORT}", "-e", "tcp.stream")
+    options = ["-d", f"tcp.port=={SMPP_TLS_PORT},tls", "-o", f"tls.keylog_file:{keys}"]
+    lines = lab.near.run("tshark", "-nqr", path, *options, "-z", f"follow,tls,raw,{streams[0].split()[1]}")
+    records = [bytes.fromhex(line) for line in lines if re.fullmatch(r"\s*[0-9a-f]+", line)]
+    dump, decrypted = lab.write("tls.txt", "".join(f"0000 {it.hex(' ')}\n" for it in records)), lab.results / "tls.pcap"
+    lab.near.run("text2pcap", "-q", "-T", f"{SMPP_TLS_PORT},{SMPP_PORT}", dump, decrypted)
+    return decrypted
+
+
 def read_fields(lab: Lab, path: Path, *fields: str) -> list[dict[str, list[str]]]:
     """For each packet, the values of each field."""
-    options = ["-o", "sctp.tsn_analysis:FALSE", "-E", f"aggregator={VALUE_SEPARATOR}"]
-    options += [word for field in ("frame.number", *fields) for word in ("-e", field)]
-    tshark = lab.near.start("tshark", "tshark", "-n", "-r", path, "-Tfields", *options)
-    rows = [line.split("\t")[1:] for line in tshark.output() if "\t" in line]
+    options = [word for field in fields for word in ("-e", field)]
+    rows = [line.split("\t")[1:] for line in _tshark(lab, path, "-E", f"aggregator={VALUE_SEPARATOR}", *options)]
     return [
         {field: cell.split(VALUE_SEPARATOR) if cell else [] for field, cell in zip(fields, row, strict=True)}
         for row in rows
@@ -37,10 +55,6 @@ def values(packets: list[dict[str, list[str]]], field: str) -> set[str]:
 
 
 def expect_well_formed(lab: Lab, path: Path) -> None:
-    """No packet is malformed, and no layer above SCTP draws a warning."""
-    faulty = "_ws.malformed or (m3ua and _ws.expert.severity >= warning)"
-    lines = lab.near.start(
-        "tshark", "tshark", "-n", "-r", path, "-o", "sctp.tsn_analysis:FALSE",
-        "-Y", faulty, "-Tfields", "-e", "frame.number", "-e", "_ws.expert.message",
-    ).output()  # fmt: skip
-    expect(f"faulty packets in {path}", [line for line in lines if "\t" in line], [])
+    """No packet is malformed, and no layer above SCTP or TCP draws a warning."""
+    faulty = "_ws.malformed or ((m3ua or smpp) and _ws.expert.severity >= warning)"
+    expect(f"faulty packets in {path}", _tshark(lab, path, "-Y", faulty, "-e", "_ws.expert.message"), [])

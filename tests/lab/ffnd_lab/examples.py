@@ -1,12 +1,18 @@
 """Every configuration of the lab is an edit of the examples in config/."""
 
 from .checks import require
-from .lab import CHECKOUT
+from .lab import CHECKOUT, FAR_ADDRESS, NEAR_ADDRESS
 
 SUBSCRIBERS = CHECKOUT / "config/subscribers.csv"
 NODE = (CHECKOUT / "config/combined.toml").read_text()
 STP = (CHECKOUT / "config/osmo-stp.cfg").read_text()
 SECOND_SWITCH_TITLE = "4918350000008"
+# The changes that put the STP on the far machine, and its peers on the near one.
+STP_ACROSS_THE_WIRE = {
+    "remote-ip 127.0.0.1": f"remote-ip {NEAR_ADDRESS}",
+    "local-ip 127.0.0.1": f"local-ip {FAR_ADDRESS}",
+}
+NODE_ACROSS_THE_WIRE = {"127.0.0.1:2905": f"{FAR_ADDRESS}:2905", "127.0.0.1:2906": f"{NEAR_ADDRESS}:2906"}
 
 
 def edit(text: str, changes: dict[str, str]) -> str:

@@ -49,16 +49,8 @@ def on_udp(lab: Lab) -> None:
 
 
 def _across_the_wire(lab: Lab, carrier: str, changes: dict[str, str]) -> None:
-    stp = {
-        "remote-ip 127.0.0.1": f"remote-ip {NEAR_ADDRESS}",
-        "local-ip 127.0.0.1": f"local-ip {FAR_ADDRESS}",
-    }
-    start_stp(lab, lab.far, edit(examples.STP, stp))
-    addresses = {
-        "127.0.0.1:2905": f"{FAR_ADDRESS}:2905",
-        "127.0.0.1:2906": f"{NEAR_ADDRESS}:2906",
-    }
-    config = edit(examples.node_behind_stp(), addresses | changes)
+    start_stp(lab, lab.far, edit(examples.STP, examples.STP_ACROSS_THE_WIRE))
+    config = edit(examples.node_behind_stp(), examples.NODE_ACROSS_THE_WIRE | changes)
     _prove(lab, lab.near, WIRE, config, carrier, NEAR_ADDRESS, FAR_ADDRESS)
 
 

@@ -13,6 +13,7 @@ ASP_UP = bytes.fromhex("01000301 00000008")
 ASP_UP_ACK = bytes.fromhex("01000304")
 ASP_ACTIVE = bytes.fromhex("01000401 00000008")
 ASP_ACTIVE_ACK = bytes.fromhex("01000403")
+PROTOCOL_DATA, LABEL = 0x0210, struct.Struct(">IIBBBB")
 
 # The ends of answers: the USSD text "01", and the error 34.
 REGISTERED = bytes.fromhex("04010f 0402b018")
@@ -80,7 +81,22 @@ def _data(index: int, calling_ssn: int, tcap: bytes) -> bytes:
     calling = bytes([0x12, calling_ssn, 0, 0x11, 4]) + _nibbles(SWITCH_TITLE, "0")
     udt = bytes([9, 0x80, 3, 3 + len(called), 3 + len(called) + len(calling)])
     udt += b"".join(bytes([len(part)]) + part for part in (called, calling, tcap))
-    label = struct.pack(">IIBBBB", SWITCH_POINT_CODE, NODE_POINT_CODE, 3, 2, 0, index % 16)
-    parameter = struct.pack(">HH", 0x0210, 4 + len(label + udt)) + label + udt
+    return transfer(udt, index % 16)
+
+
+def transfer(sccp: bytes, sls: int = 0) -> bytes:
+    """M3UA DATA."""
+    label = LABEL.pack(SWITCH_POINT_CODE, NODE_POINT_CODE, 3, 2, 0, sls)
+    parameter = struct.pack(">HH", PROTOCOL_DATA, 4 + len(label + sccp)) + label + sccp
     parameter += bytes(-len(parameter) % 4)
     return struct.pack(">BBBBI", 1, 0, 1, 1, 8 + len(parameter)) + parameter
+
+
+def transferred(data: bytes) -> bytes:
+    """The SCCP message in M3UA DATA."""
+    parameters = data[8:]
+    while True:
+        tag, length = struct.unpack_from(">HH", parameters)
+        if tag == PROTOCOL_DATA:
+            return parameters[4 + LABEL.size : length]
+        parameters = parameters[length + -length % 4 :]

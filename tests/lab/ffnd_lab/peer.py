@@ -1,4 +1,4 @@
-"""A switch on loopback TCP, which asks one question at a time or floods."""
+"""A switch on TCP, which asks one question at a time or floods."""
 
 import contextlib
 import select
@@ -17,8 +17,8 @@ BATCH = 256
 class Peer:
     """An ASP that is active once this is made."""
 
-    def __init__(self, port: int, cleanup: contextlib.ExitStack) -> None:
-        self.socket = socket.create_connection(("127.0.0.1", port), timeout=PATIENCE)
+    def __init__(self, port: int, cleanup: contextlib.ExitStack, host: str = "127.0.0.1") -> None:
+        self.socket = socket.create_connection((host, port), timeout=PATIENCE)
         cleanup.enter_context(self.socket)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.ask(messages.ASP_UP, messages.ASP_UP_ACK)
@@ -32,6 +32,13 @@ class Peer:
             message += self._read(int.from_bytes(message[4:]) - 8)
             if message.startswith(header):
                 return message
+
+    def send(self, sccp: bytes) -> None:
+        """With `receive`, this lets it carry the dialogues of tests/interop."""
+        self.socket.sendall(messages.transfer(sccp))
+
+    def receive(self) -> bytes:
+        return messages.transferred(self.ask(b""))
 
     def _read(self, count: int) -> bytes:
         octets = b""
