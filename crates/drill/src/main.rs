@@ -10,6 +10,7 @@ mod proxy;
 mod report;
 mod rig;
 mod small_disk;
+mod sms;
 mod stp;
 mod system;
 mod wire;
@@ -28,15 +29,17 @@ enum Drill {
     Postgres,
     Sqlite,
     FullDisk,
+    Sms,
+    SmsPostgres,
 }
 
 /// Breaks real nodes and their database under load, and checks all that they answered
 #[derive(Parser)]
 #[command(bin_name = "tests/drills/run")]
 struct Options {
-    #[arg(default_values = ["postgres", "sqlite", "full-disk"])]
+    /// [default: all, but with --quick not sms-postgres]
     drills: Vec<Drill>,
-    /// Each fault once, and 20 kills on SQLite in place of 200
+    /// Each fault once, and far fewer kills
     #[arg(long)]
     quick: bool,
     /// Keep the logs, and every request and answer, in this folder
@@ -51,13 +54,17 @@ struct Options {
 }
 
 async fn run(options: &Options, report: &mut Report) {
-    for drill in &options.drills {
+    let all = Drill::value_variants().iter().filter(|drill| !options.quick || **drill != Drill::SmsPostgres);
+    let drills = if options.drills.is_empty() { all.copied().collect() } else { options.drills.clone() };
+    for drill in drills {
         // Whatever a drill has spawned ends with its set.
         let tasks = LocalSet::new();
         let ended = match drill {
             Drill::Postgres => tasks.run_until(drills::postgres::run(options, report)).await,
             Drill::Sqlite => tasks.run_until(drills::sqlite::kills(options, report)).await,
             Drill::FullDisk => tasks.run_until(drills::sqlite::full_disk(options, report)).await,
+            Drill::Sms => tasks.run_until(drills::sms::on_sqlite(options, report)).await,
+            Drill::SmsPostgres => tasks.run_until(drills::sms::on_postgres(options, report)).await,
         };
         if let Err(error) = ended {
             report.judge("the drill runs to its end", [format!("{error:#}")]);

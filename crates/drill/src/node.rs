@@ -13,6 +13,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
 use crate::history::{Mobile, Side};
+use crate::sms::{ACCOUNT, CENTRE, PASSWORD, ledger::DESK};
 use crate::stp::{POINT_CODE, ROUTING_CONTEXT};
 use crate::system::{Process, command, free_address};
 use crate::wire::SERVICE_TITLE;
@@ -69,6 +70,7 @@ impl Node {
             international_code = "049"
             plmn = "262-10"
             prefixes = ["491835"]
+            smsc = "{CENTRE}"
 
             [follow_me]
             notify_retry = "200ms"
@@ -90,6 +92,26 @@ impl Node {
         write_secret(&folder.join("cards.key"), &secret())?;
         let (log, config, program) = (file("log"), file("toml"), program.to_owned());
         Ok(Self { side, log, launcher: Vec::new(), program, config, api, token, process: None })
+    }
+
+    /// Before it starts. Returns where it will take SMPP. Mailboxes are small, so that some messages are refused.
+    pub(crate) fn add_centre(&self) -> Result<SocketAddr> {
+        let (smpp, earlier) = (free_address()?, std::fs::read_to_string(&self.config)?);
+        let earlier = earlier.replace("roles = [", r#"roles = ["smsc", "#);
+        // On PostgreSQL, a dead node's claim on a message lasts for twice this and 5 s more.
+        let earlier = earlier.replace("[follow_me]", "[follow_me]\nanswer_timeout = \"2s\"");
+        let text = format!(
+            r#"{earlier}
+            [smsc]
+            listen = "{smpp}"
+            retry = "20ms"
+            max_for_a_number = 20
+            account = [{{ name = "{ACCOUNT}", password_file = "smpp.password", numbers = "{DESK}" }}]
+            "#
+        );
+        write_secret(&self.config, &text)?;
+        write_secret(&self.config.with_file_name("smpp.password"), PASSWORD)?;
+        Ok(smpp)
     }
 
     pub(crate) fn start(&mut self) -> Result<()> {
@@ -120,13 +142,17 @@ impl Node {
         Ok(())
     }
 
-    async fn http(&self, method: &str, route: &str, body: &str) -> Result<Value> {
+    pub(crate) async fn http(&self, method: &str, route: &str, body: &str) -> Result<Value> {
         let (mut stream, mut reply) = (TcpStream::connect(self.api).await?, String::new());
         let (api, token, length) = (self.api, &self.token, body.len());
         let headers = format!("Host: {api}\r\nAuthorization: Bearer {token}\r\nContent-Length: {length}\r\n");
         stream.write_all(format!("{method} /api/v1/{route} HTTP/1.0\r\n{headers}\r\n{body}").as_bytes()).await?;
         stream.read_to_string(&mut reply).await?;
-        ensure!(reply.split(' ').nth(1) == Some("200"), "{method} {route} at node {:?}: {reply}", self.side);
+        let status = reply.split(' ').nth(1);
+        if status == Some("204") {
+            return Ok(Value::Null);
+        }
+        ensure!(status == Some("200"), "{method} {route} at node {:?}: {reply}", self.side);
         Ok(serde_json::from_str(reply.split_once("\r\n\r\n").context("an answer without a body")?.1)?)
     }
 

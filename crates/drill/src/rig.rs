@@ -198,9 +198,12 @@ impl<'a> Rig<'a> {
         self.read(self.load.used_numbers()).await
     }
 
-    fn objection(&self, outcome: Result<()>) -> Option<String> {
-        let error = format!("at {:.3?}: {:#}", self.stp.now(), outcome.err()?);
-        Some(self.nodes.iter().fold(error, |text, node| format!("{text}\n{}", end_of_log(&node.log))))
+    pub(crate) fn ends_of_logs(&self) -> String {
+        self.nodes.iter().map(|node| end_of_log(&node.log) + "\n").collect()
+    }
+
+    pub(crate) fn objection(&self, outcome: Result<()>) -> Option<String> {
+        Some(format!("at {:.3?}: {:#}\n{}", self.stp.now(), outcome.err()?, self.ends_of_logs()))
     }
 
     /// Judges the history even if the faults did not go as `claim` says.

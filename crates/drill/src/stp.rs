@@ -1,6 +1,6 @@
 //! The network as the nodes see it: an STP over TCP with a switch behind it. It records all that passes.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
 use std::net::SocketAddr;
 use std::rc::Rc;
@@ -18,7 +18,7 @@ use crate::wire::{self, Heard};
 
 pub(crate) const POINT_CODE: u16 = 1;
 pub(crate) const ROUTING_CONTEXT: u32 = 100;
-const ANSWER_TIMEOUT: Duration = Duration::from_secs(15);
+pub(crate) const ANSWER_TIMEOUT: Duration = Duration::from_secs(15);
 const M3UA_HEADER: usize = 8;
 const MAX_MESSAGE: usize = 65_536;
 
@@ -36,13 +36,21 @@ pub(crate) struct Stp {
     is_shared: bool,
     links: (RefCell<Option<Link>>, RefCell<Option<Link>>),
     next_id: Cell<u32>,
+    diversion: OnceCell<mpsc::UnboundedSender<(Side, Vec<u8>)>>,
 }
 
 impl Stp {
     /// `is_shared`: requests go to the service title, whichever node gets them.
     pub(crate) fn new(is_shared: bool) -> Rc<Self> {
-        let (history, holds_up, links, next_id) = Default::default();
-        Rc::new(Self { history, holds_up, start: Instant::now(), is_shared, links, next_id })
+        let (history, holds_up, links, next_id, diversion) = Default::default();
+        Rc::new(Self { history, holds_up, start: Instant::now(), is_shared, links, next_id, diversion })
+    }
+
+    /// From now on, the nodes' SCCP messages go there, and into no history.
+    pub(crate) fn divert(&self) -> mpsc::UnboundedReceiver<(Side, Vec<u8>)> {
+        let (diversion, diverted) = mpsc::unbounded_channel();
+        self.diversion.set(diversion).ok();
+        diverted
     }
 
     pub(crate) fn now(&self) -> Duration {
@@ -101,11 +109,11 @@ impl Stp {
         Some(answer)
     }
 
-    fn object(&self, node: Side, error: &anyhow::Error) {
+    pub(crate) fn object(&self, node: Side, error: &anyhow::Error) {
         self.history.borrow_mut().oddities.push(format!("{:.6?} node {node:?}: {error:#}", self.now()));
     }
 
-    fn send(&self, node: Side, payload: &[u8]) -> Result<()> {
+    pub(crate) fn send(&self, node: Side, payload: &[u8]) -> Result<()> {
         let (opc, dpc, mut octets) = (POINT_CODE.into(), node.point_code().into(), Vec::new());
         let routing_context = Some(ROUTING_CONTEXT);
         Data { routing_context, opc, dpc, si: Data::SCCP, ni: 2, payload, ..Data::default() }.write(&mut octets)?;
@@ -149,6 +157,9 @@ impl Stp {
     }
 
     fn receive(&self, node: Side, sccp: &[u8]) -> Result<()> {
+        if let Some(diversion) = self.diversion.get() {
+            return Ok(diversion.send((node, sccp.to_vec()))?);
+        }
         match wire::hear(node, sccp)? {
             Heard::Answer(id, answer) => {
                 if let Some((_, asker)) = self.link(node).borrow_mut().as_mut().and_then(|it| it.waiting.remove(&id)) {

@@ -11,10 +11,10 @@ use ffn_tcap::{Component, DialoguePortion, Header, Invoke, Message, TransactionI
 use crate::history::{Answer, Mobile, Number, Request, Side};
 
 pub(crate) const SERVICE_TITLE: &str = "4918350000001";
-const SWITCH_TITLE: &str = "4918350000007";
-const HLR_SSN: u8 = 6;
-const VLR_SSN: u8 = 7;
-const MSC_SSN: u8 = 8;
+pub(crate) const SWITCH_TITLE: &str = "4918350000007";
+pub(crate) const HLR_SSN: u8 = 6;
+pub(crate) const VLR_SSN: u8 = 7;
+pub(crate) const MSC_SSN: u8 = 8;
 
 pub(crate) enum Heard {
     Answer(TransactionId, Answer),
@@ -26,10 +26,15 @@ fn address(title: &str, ssn: u8) -> Result<Address> {
     Ok(Address::on_title(GlobalTitle::e164(title.parse()?), ssn, None))
 }
 
-fn unitdata(to: &str, from_ssn: u8, tcap: &[u8]) -> Result<Vec<u8>> {
-    let (called, calling) = (address(to, HLR_SSN)?, address(SWITCH_TITLE, from_ssn)?);
+/// From the switch. Segments carry the `reference`.
+pub(crate) fn packets((to, ssn): (&str, u8), from_ssn: u8, tcap: &[u8], reference: u32) -> Result<Vec<Vec<u8>>> {
+    let (called, calling) = (address(to, ssn)?, address(SWITCH_TITLE, from_ssn)?);
     let class = Class { in_sequence: false, return_on_error: false };
-    Ok(ffn_sccp::packets(called.view(), calling.view(), class, tcap, 0)?.next().context("no packet")?.to_vec())
+    Ok(ffn_sccp::packets(called.view(), calling.view(), class, tcap, reference)?.map(|it| it.to_vec()).collect())
+}
+
+fn unitdata(to: &str, from_ssn: u8, tcap: &[u8]) -> Result<Vec<u8>> {
+    packets((to, HLR_SSN), from_ssn, tcap, 0)?.pop().context("no packet")
 }
 
 pub(crate) fn begin(to: &str, otid: TransactionId, number: Number, request: Request) -> Result<Vec<u8>> {
