@@ -133,7 +133,7 @@ def test_the_sender_gets_a_status_report(msc, sender, mobile):
 
 
 def test_a_final_failure_is_reported(msc, sender, mobile, to):
-    for reference, error in enumerate([Error("illegalSubscriber"), msc.failure("equipmentNotSM-Equipped")]):
+    for reference, error in enumerate([Error("illegalSubscriber"), Error("illegalEquipment")]):
         assert msc.send(sender.msisdn, submit(to, HALT, report_as=reference)) == TAKEN
         msc.attempt(mobile.imsi).fail(error)
         assert msc.receive(sender.imsi) == StatusReport(reference, to, NOT_OBTAINABLE)
