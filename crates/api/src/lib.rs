@@ -26,6 +26,7 @@ mod presentation;
 mod problem;
 mod profiles;
 mod route;
+mod routes;
 mod server;
 mod status;
 mod subscribers;
@@ -43,8 +44,6 @@ use ffn_stack::Monitor;
 use ffn_store::{Freshness, Reader, Store};
 use jiff::Timestamp;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
-use utoipa_axum::router::OpenApiRouter;
-use utoipa_axum::routes;
 
 pub use access::{Role, User};
 pub use aliases::holders::ActivationRequest;
@@ -141,54 +140,8 @@ impl Api {
 }
 
 fn router(api: Api) -> Router {
-    let (router, document) = OpenApiRouter::new()
-        .routes(routes!(health::healthz))
-        .routes(routes!(health::readyz))
-        .routes(routes!(metrics::metrics))
-        .routes(routes!(status::status))
-        .routes(routes!(status::links))
-        .routes(routes!(subscribers::list))
-        .routes(routes!(subscribers::get, subscribers::put, subscribers::delete))
-        .routes(routes!(subscribers::delete_keys))
-        .routes(routes!(subscribers::delete_location))
-        .routes(routes!(profiles::list))
-        .routes(routes!(profiles::get, profiles::put, profiles::delete))
-        .routes(routes!(errands::list))
-        .routes(routes!(errands::reset))
-        .routes(routes!(numbers::list, numbers::delete_all))
-        .routes(routes!(numbers::get, numbers::put, numbers::delete))
-        .routes(routes!(history::holder))
-        .routes(routes!(presentation::get))
-        .routes(routes!(trains::list))
-        .routes(routes!(cells::get_position, cells::put_position, cells::delete_position))
-        .routes(routes!(cells::list, cells::delete))
-        .routes(routes!(route::route))
-        .routes(routes!(timetable::list))
-        .routes(routes!(timetable::delete))
-        .routes(routes!(aliases::list))
-        .routes(routes!(aliases::get, aliases::put, aliases::delete))
-        .routes(routes!(aliases::holders::holders))
-        .routes(routes!(aliases::holders::activate, aliases::holders::deactivate))
-        .routes(routes!(aliases::users::list))
-        .routes(routes!(aliases::users::get, aliases::users::put, aliases::users::delete))
-        .routes(routes!(aliases::users::aliases))
-        .routes(routes!(messages::list, messages::delete_all))
-        .routes(routes!(messages::delete))
-        .routes(routes!(messages::sessions))
-        .routes(routes!(barred::list))
-        .routes(routes!(barred::put, barred::delete))
-        .routes(routes!(function_lists::list))
-        .routes(routes!(function_lists::get, function_lists::put, function_lists::delete))
-        .routes(routes!(notifications::list))
-        .routes(routes!(history::list))
-        .routes(routes!(live::events))
-        .routes(routes!(live::trace))
-        .routes(routes!(import::import))
-        .routes(routes!(export::export))
-        .routes(routes!(backup::backup))
-        .split_for_parts();
-    router
-        .merge(openapi::router(document))
+    routes::router()
+        .merge(openapi::router())
         .merge(console::router())
         .fallback(async || Problem::not_found("there is no such route"))
         .method_not_allowed_fallback(async || Problem::method_not_allowed())

@@ -1,6 +1,7 @@
 //! The OpenAPI document: what the routes say of themselves, and what holds for all of them.
 
-use axum::body::Bytes;
+use std::sync::LazyLock;
+
 use axum::http::header;
 use axum::{Router, routing};
 use utoipa::OpenApi;
@@ -22,8 +23,14 @@ use crate::{Api, Problem};
 )]
 struct General;
 
-pub(crate) fn router(routes: utoipa::openapi::OpenApi) -> Router<Api> {
-    let mut document = General::openapi().merge_from(routes);
+pub(crate) fn router() -> Router<Api> {
+    static TEXT: LazyLock<String> = LazyLock::new(document);
+    let serve = async || ([(header::CONTENT_TYPE, "application/json")], TEXT.as_str());
+    Router::new().route("/api/v1/openapi.json", routing::get(serve))
+}
+
+fn document() -> String {
+    let mut document = General::openapi().merge_from(crate::routes::descriptions());
     let token = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     document.components.get_or_insert_default().add_security_scheme("token", token);
     let refusal = ResponseBuilder::new()
@@ -45,7 +52,5 @@ pub(crate) fn router(routes: utoipa::openapi::OpenApi) -> Router<Api> {
             operation.responses.responses.insert("default".into(), refusal.clone().into());
         }
     }
-    let text = Bytes::from(document.to_json().unwrap_or_default());
-    let serve = move || std::future::ready(([(header::CONTENT_TYPE, "application/json")], text.clone()));
-    Router::new().route("/api/v1/openapi.json", routing::get(serve))
+    document.to_json().unwrap_or_default()
 }

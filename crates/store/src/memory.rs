@@ -30,7 +30,7 @@ pub const MAX_NOTIFICATIONS: usize = 100_000;
 pub const MAX_ERRANDS: usize = 1_000_000;
 
 /// A subscriber that falls further behind has to read the history.
-const EVENT_BACKLOG: usize = 4096;
+const EVENT_BACKLOG: usize = 1024;
 
 /// Ordered by holder; `None` sorts before each holder's first number.
 pub(crate) type ByHolder = BTreeSet<(Msisdn, Option<FunctionalNumber>)>;
