@@ -109,43 +109,24 @@ fn history(store: &Store, format: Format, query: &Query, rules: &Rules) -> Resul
     }
     let rows = entries.into_iter().rev().map(|entry| Event::new(entry, rules)).map(|event| {
         let (at, held_since) = (event.at.to_string(), event.held_since.map(|since| since.to_string()));
-        let Event {
-            id,
-            action,
-            functional_number,
-            msisdn,
-            imsi,
-            actor,
-            origin,
-            outcome,
-            detail,
-            request,
-            alias,
-            user,
-            message,
-            calling_number,
-            calling_msisdn,
-            ..
-        } = event;
-        let (id, at, action, actor, origin) = (Some(id), Some(at), Some(action), Some(actor), Some(origin));
         [
-            id,
-            at,
-            action,
-            functional_number,
-            msisdn,
-            imsi,
-            actor,
-            origin,
-            outcome,
-            detail,
-            request,
+            Some(event.id),
+            Some(at),
+            Some(event.action),
+            event.functional_number,
+            event.msisdn,
+            event.imsi,
+            Some(event.actor),
+            Some(event.origin),
+            event.outcome,
+            event.detail,
+            event.request,
             held_since,
-            alias,
-            user,
-            message,
-            calling_number,
-            calling_msisdn,
+            event.alias,
+            event.user,
+            event.message,
+            event.calling_number,
+            event.calling_msisdn,
         ]
         .map(Option::unwrap_or_default)
     });

@@ -159,7 +159,8 @@ fn restore(backup: &Path, config: &Path, reset: bool) -> anyhow::Result<()> {
 fn report(site: &Site, Restored { subscribers, registrations, resets, previous }: Restored) -> anyhow::Result<()> {
     writeln!(io::stdout(), "{site} now has {subscribers} subscribers and {registrations} registrations.")?;
     if resets > 0 {
-        writeln!(io::stdout(), "When the node starts, it sends a reset to {resets} VLRs.")?;
+        let plural = if resets == 1 { "" } else { "s" };
+        writeln!(io::stdout(), "When the node starts, it sends a reset to {resets} VLR{plural}.")?;
     }
     Ok(previous.iter().try_for_each(|previous| writeln!(io::stdout(), "The old store is {}.", previous.display()))?)
 }

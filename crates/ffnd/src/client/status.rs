@@ -55,8 +55,8 @@ pub(super) fn show(node: &Connection) -> anyhow::Result<()> {
             (
                 "Node",
                 format!(
-                    "{global_title}, point code {point_code}, {} of {international_code}",
-                    status.roles.join(" and ")
+                    "{global_title}, point code {point_code}, international code {international_code}; roles {}",
+                    status.roles.join(", ")
                 ),
             ),
             ("Running", format!("ffnd {version} since {}", time::local(status.started))),
