@@ -195,4 +195,7 @@ pub trait MailLedger {
 
     /// As of the start of this transaction.
     fn mailbox(&mut self, target: &Target, limit: usize) -> Vec<i64>;
+
+    /// The same for the messages that wait for an alert under this number.
+    fn awaiting(&mut self, mobile: Msisdn) -> Vec<i64>;
 }

@@ -158,6 +158,8 @@ impl Message {
 pub struct Progress {
     pub failed_attempts: u32,
     pub last_failure: Option<String>,
+    /// The number that an HLR will name when the mobile of the latest attempt is back.
+    pub awaits: Option<Msisdn>,
     /// Counts the alerts for its mobile, so that every node hears of them.
     pub alerts: u32,
     /// Until then a node is handing it to a dispatcher, which may be bound to others too.

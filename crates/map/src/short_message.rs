@@ -145,6 +145,13 @@ pub struct ReportDeliveryStatusRes {
 }
 
 impl ReportDeliveryStatusRes {
+    /// Version 2 gives the number alone.
+    pub fn decode(parameter: &[u8]) -> Result<Self, Error> {
+        let mut fields = Reader::new(parameter);
+        let mut fields = if parameter.first() == Some(&0x30) { fields.enter(Tag::SEQUENCE)? } else { fields };
+        Ok(Self { stored_msisdn: fields.optional(Tag::OCTET_STRING)?.as_ref().map(AddressString::read).transpose()? })
+    }
+
     /// Without a number there is no result.
     pub fn write(&self, out: &mut Vec<u8>, version: u8) {
         let number = |out: &mut Vec<u8>| self.stored_msisdn.iter().for_each(|it| it.write(out, Tag::OCTET_STRING));

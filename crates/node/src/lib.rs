@@ -22,7 +22,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use ffn_eirene::{FunctionalNumber, Imsi, Location, Msisdn};
+use ffn_eirene::{Imsi, Location, Msisdn};
 use ffn_stack::{Peer, Stack, StartError};
 use ffn_store::Store;
 use tokio::sync::{mpsc, watch};
@@ -52,8 +52,6 @@ struct Service {
     /// Tells the notifier of a mobile that is back.
     returned: mpsc::UnboundedSender<Msisdn>,
     smpp: ffn_smpp::Server,
-    /// Who held each number of another network when a message for it was last tried.
-    tried_abroad: RefCell<HashMap<FunctionalNumber, Msisdn>>,
     /// Reused for the components of each answer.
     scratch: Cell<Vec<u8>>,
 }
@@ -87,7 +85,6 @@ impl Node {
             awaited: RefCell::default(),
             returned,
             smpp,
-            tried_abroad: RefCell::default(),
             scratch: Cell::default(),
         });
         let stack = Stack::start(signalling, service.clone())?;

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use ffn_eirene::lda::Destination;
 use ffn_eirene::scp::{Finding, Question};
 use ffn_eirene::sms::{self, Calling, Recipient, Rejection, Reports, Sender, Submission, Target};
-use ffn_eirene::{Actor, Directory, FunctionalNumber, Location, Moment, Msisdn, StoreFault};
+use ffn_eirene::{Actor, Directory, FunctionalNumber, Location, Moment, Msisdn, Network, StoreFault};
 use ffn_map::errors::DeliveryCause;
 use ffn_map::forward_sm::{ForwardSmArg, Party};
 use ffn_map::short_message::AlertServiceCentreArg;
@@ -97,7 +97,10 @@ impl Service {
     async fn take(&self, stack: &Stack, actor: Actor, offer: Offer) -> Result<i64, Unaccepted> {
         let Offer { sender, calling, dialled, parts, reports, validity } = offer;
         let settings = self.settings();
-        let target = settings.rules.target_of(self.store.memory(), dialled);
+        let networks = &settings.rules.networks;
+        let switch = if let Actor::Mobile { via, .. } = actor { networks.of_node(via) } else { None };
+        let network = switch.unwrap_or(networks.home());
+        let target = settings.rules.target_of(self.store.memory(), network, dialled);
         let msisdn = if let Sender::Mobile { msisdn, .. } = sender { Some(msisdn) } else { None };
         let refuse = |why| {
             let calling = calling.unwrap_or(Calling { number: None, msisdn });
@@ -106,8 +109,8 @@ impl Service {
         };
         let (mut calling, target) = (calling.map_err(refuse)?, target.clone().map_err(refuse)?);
         let called = self.recipient(stack, &target).await.map_err(refuse)?.msisdn();
-        if let (None, Actor::Mobile { msisdn: Some(msisdn), via }) = (calling.number, &actor) {
-            calling.number = self.number_abroad(stack, *msisdn, *via).await;
+        if let Some(msisdn) = msisdn.filter(|_| calling.number.is_none() && network.code != networks.home().code) {
+            calling.number = self.number_abroad(stack, msisdn, network).await;
         }
         let expires = validity.map(|validity| match validity {
             Validity::Relative(span) => ffn_store::now().after(span),
@@ -120,10 +123,7 @@ impl Service {
     }
 
     /// The number that a sender holds in the network it is in (6.1, `DN:`). Without an answer, its MSISDN is shown.
-    async fn number_abroad(&self, stack: &Stack, msisdn: Msisdn, switch: Location) -> Option<FunctionalNumber> {
-        let settings = self.settings();
-        let networks = &settings.rules.networks;
-        let visited = networks.of_node(switch).filter(|network| network.code != networks.home().code)?;
+    async fn number_abroad(&self, stack: &Stack, msisdn: Msisdn, visited: &Network) -> Option<FunctionalNumber> {
         match self.ask_ffn(stack, visited.ffn?, Question::Phone(msisdn)).await? {
             Finding::Found(Destination::Function(number)) if number.is_of(visited.code) => Some(number),
             _ => None,
@@ -164,10 +164,7 @@ impl Service {
     }
 
     pub(crate) async fn wake(&self, mobile: Msisdn) -> Result<(), StoreFault> {
-        let further: Vec<_> = (self.tried_abroad.borrow().iter())
-            .filter_map(|(number, tried)| (*tried == mobile).then_some(Target::Function(*number)))
-            .collect();
-        self.store.commit(Actor::Node, move |ledger| sms::wake(ledger, mobile, &further)).await
+        self.store.commit(Actor::Node, move |ledger| sms::wake(ledger, mobile)).await
     }
 
     /// The number by which mobiles and HLRs know this centre.

@@ -12,6 +12,7 @@ pub(crate) const MAX_SESSIONS_PER_ACCOUNT: usize = 8;
 
 pub(crate) struct Job {
     pub(crate) pdu: DeliverSm,
+    pub(crate) deadline: std::time::Instant,
     /// Dropped only if the PDU was never sent.
     pub(crate) outcome: oneshot::Sender<Result<(), Undelivered>>,
 }

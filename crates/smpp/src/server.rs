@@ -109,11 +109,19 @@ impl Server {
     }
 
     /// Waits for room in the window of any of the account's receiving sessions, then for the answer.
-    /// Needs no particular runtime. If it is dropped before there is room, nothing is sent.
-    pub async fn deliver(&self, account: &str, delivery: Delivery) -> Result<(), Undelivered> {
+    /// Needs no particular runtime. If it is dropped before there is room, or there is none by `deadline`, nothing is sent.
+    pub async fn deliver(
+        &self,
+        account: &str,
+        delivery: Delivery,
+        deadline: std::time::Instant,
+    ) -> Result<(), Undelivered> {
         let entrance = self.0.registry.entrance(account).ok_or(Undelivered::NotBound)?;
         let (outcome, answer) = oneshot::channel();
-        entrance.send(Job { pdu: deliver::pdu(&delivery)?, outcome }).await.map_err(|_| Undelivered::NotBound)?;
+        entrance
+            .send(Job { pdu: deliver::pdu(&delivery)?, deadline, outcome })
+            .await
+            .map_err(|_| Undelivered::NotBound)?;
         // A job that enters just as the queue closes is dropped only with the last entrance.
         drop(entrance);
         answer.await.unwrap_or(Err(Undelivered::NotBound))

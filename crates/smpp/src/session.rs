@@ -177,8 +177,9 @@ impl Conversation<'_> {
         Ok(())
     }
 
-    fn deliver(&mut self, Job { mut pdu, outcome }: Job) {
-        if outcome.is_closed() {
+    fn deliver(&mut self, Job { mut pdu, deadline, outcome }: Job) {
+        if outcome.is_closed() || deadline < std::time::Instant::now() {
+            outcome.send(Err(Undelivered::Temporary("there is no room in its window".into()))).ok();
             return;
         }
         if !self.knows_tlvs {

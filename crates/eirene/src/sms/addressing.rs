@@ -9,7 +9,7 @@ use super::{Calling, Rejection, Target};
 use crate::lda::ShortCode;
 use crate::network::breakout;
 use crate::scp::Atlas;
-use crate::{CallType, Msisdn, Rules};
+use crate::{CallType, Msisdn, Network, Rules};
 
 const SEPARATOR: u8 = 11;
 const MOBILE: u8 = 8;
@@ -33,7 +33,8 @@ impl Recipient {
 
 impl Rules {
     /// A short code after `#` only tells the recipient what was dialled (table 3).
-    pub fn target_of(&self, atlas: &dyn Atlas, address: Address) -> Result<Target, Rejection> {
+    /// A national number is one of the `network` that the sender is in (5.3).
+    pub fn target_of(&self, atlas: &dyn Atlas, network: &Network, address: Address) -> Result<Target, Rejection> {
         let end = address.digits.values().position(|value| value == SEPARATOR).unwrap_or(Digits::MAX);
         if end < Digits::MAX && ShortCode::new(address.digits.skip(end + 1)).is_none() {
             return Err(Rejection::Destination);
@@ -44,11 +45,11 @@ impl Rules {
             return self.phone(digits).map(Target::Phone).ok_or(Rejection::Destination);
         }
         let is_subscriber = |phone: &Msisdn| atlas.subscriber_with(*phone).is_some();
-        match self.networks.dialled(digits).filter(|_| !self.phone(digits).iter().any(is_subscriber)) {
+        match self.networks.dialled_in(network, digits).filter(|_| !self.phone(digits).iter().any(is_subscriber)) {
             Some(number) if number.call_type() == CallType::ShortCode => Err(Rejection::ShortCode),
             Some(number) => Ok(Target::Function(number)),
             None => {
-                let readings = self.phones_dialled_as(digits);
+                let readings = self.phones_dialled_as(network, digits);
                 let best = readings.iter().copied().find(is_subscriber).or(readings.first().copied());
                 best.map(Target::Phone).ok_or(Rejection::Destination)
             }
@@ -62,13 +63,13 @@ impl Rules {
     }
 
     /// With the country code, after 00, in national form, or as call type 8: the subscriber number (SRS 9.7.3).
-    fn phones_dialled_as(&self, digits: Digits) -> Vec<Msisdn> {
-        let (home, coded) = (self.networks.home(), digits.strip_prefix(breakout()).unwrap_or(digits));
+    fn phones_dialled_as(&self, local: &Network, digits: Digits) -> Vec<Msisdn> {
+        let coded = digits.strip_prefix(breakout()).unwrap_or(digits);
         let mut readings = vec![digits];
         readings.extend(Some(digits.skip(2)).filter(|_| digits.take(2).to_decimal() == Some(0)));
-        readings.extend(home.with_country_code(digits).map(Msisdn::digits));
+        readings.extend(local.with_country_code(digits).map(Msisdn::digits));
         let after_code = self.networks.iter().filter_map(|it| Some((it, coded.strip_prefix(it.code.digits())?)));
-        for (network, number) in after_code.chain([(home, digits)]).filter(|(_, number)| number.get(0) == Some(MOBILE))
+        for (network, number) in after_code.chain([(local, digits)]).filter(|(_, number)| number.get(0) == Some(MOBILE))
         {
             readings.extend(network.prefixes.iter().filter_map(|prefix| prefix.join(number)));
         }
@@ -101,7 +102,8 @@ impl Calling {
     }
 
     pub fn of_account(rules: &Rules, atlas: &dyn Atlas, name: &str, source: Address) -> Result<Self, Rejection> {
-        let own = rules.target_of(atlas, source).ok().filter(|source| rules.sms.permits(name, source));
+        let own =
+            rules.target_of(atlas, rules.networks.home(), source).ok().filter(|source| rules.sms.permits(name, source));
         match own {
             Some(Target::Phone(msisdn)) => Ok(Self::of_phone(atlas, msisdn)),
             Some(Target::Function(number)) => {

@@ -1,5 +1,6 @@
 //! Store and forward. A message, its record and its report change together.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use ffn_sms::{Address, UserData};
@@ -140,10 +141,10 @@ fn change(ledger: &mut dyn Ledger, id: i64, change: impl FnOnce(&mut Progress)) 
     ledger.put_message(message)
 }
 
-pub fn note_failure(ledger: &mut dyn Ledger, id: i64, cause: String) -> Result<(), StoreFault> {
+pub fn note_failure(ledger: &mut dyn Ledger, id: i64, cause: String, awaits: Option<Msisdn>) -> Result<(), StoreFault> {
     change(ledger, id, |progress| {
         progress.failed_attempts = progress.failed_attempts.saturating_add(1);
-        (progress.last_failure, progress.claimed_until) = (Some(cause), None);
+        (progress.last_failure, progress.awaits, progress.claimed_until) = (Some(cause), awaits, None);
     })
 }
 
@@ -156,16 +157,15 @@ pub fn claim(ledger: &mut dyn Ledger, id: i64, until: Moment) -> Result<bool, St
     change(ledger, id, |progress| progress.claimed_until = Some(until)).map(|()| true)
 }
 
-/// The mobile can take messages again. Another network's functional numbers are not known here, so `further` names them.
-pub fn wake(ledger: &mut dyn Ledger, mobile: Msisdn, further: &[Target]) -> Result<(), StoreFault> {
+/// The mobile can take messages again.
+pub fn wake(ledger: &mut dyn Ledger, mobile: Msisdn) -> Result<(), StoreFault> {
     let subscriber = ledger.owner(mobile)?.map(|imsi| ledger.subscriber(imsi)).transpose()?.flatten();
-    let mut targets = further.to_vec();
+    let mut ids = BTreeSet::new();
     for phone in subscriber.map_or(vec![mobile], |subscriber| subscriber.numbers().collect()) {
-        targets.push(Target::Phone(phone));
-        targets.extend(ledger.held_by(phone)?.iter().map(|held| Target::Function(held.number)));
+        ids.extend(ledger.awaiting(phone));
+        // An attempt that is failing just now has not yet said what it awaits.
+        let functions = ledger.held_by(phone)?.into_iter().map(|held| Target::Function(held.number));
+        ids.extend(functions.chain([Target::Phone(phone)]).flat_map(|target| ledger.mailbox(&target, 1)));
     }
-    for id in targets.iter().flat_map(|target| ledger.mailbox(target, 1)).collect::<Vec<_>>() {
-        change(ledger, id, |progress| progress.alerts = progress.alerts.wrapping_add(1))?;
-    }
-    Ok(())
+    ids.into_iter().try_for_each(|id| change(ledger, id, |progress| progress.alerts = progress.alerts.wrapping_add(1)))
 }

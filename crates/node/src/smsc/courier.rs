@@ -1,11 +1,12 @@
 //! Works through the waiting messages, with one task for each number that has any.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use ffn_eirene::Msisdn;
 use ffn_eirene::sms::{self, Content, Fate, Message, Recipient, Sender, Target};
 use ffn_stack::Stack;
 use ffn_store::{Duty, Freshness};
@@ -14,7 +15,7 @@ use tokio::sync::{Notify, watch};
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 
-use super::delivery::Miss;
+use super::delivery::{Miss, PATIENT_ATTEMPTS};
 use super::lanes::Lanes;
 use crate::call::Response;
 use crate::schedule::LOCAL_PAUSE;
@@ -89,6 +90,10 @@ struct Situation {
     bound_since: Option<Timestamp>,
 }
 
+fn is_fresh(message: &Message) -> bool {
+    message.progress.failed_attempts < PATIENT_ATTEMPTS
+}
+
 impl Courier {
     async fn empty(self: Rc<Self>, target: Target, bell: Rc<Notify>) -> Target {
         let (memory, mut failed) = (self.service.store.memory(), None::<(Situation, Instant)>);
@@ -121,9 +126,6 @@ impl Courier {
                 () = self.next_bind(situation.recipient) => {}
             }
         }
-        if let Target::Function(number) = &target {
-            self.service.tried_abroad.borrow_mut().remove(number);
-        }
         target
     }
 
@@ -142,7 +144,8 @@ impl Courier {
             message: message.id,
             alerts: message.progress.alerts,
             on_duty: *self.on_duty.borrow(),
-            bound_since: account.and_then(|name| self.service.smpp.receiving_since(name)),
+            // A message that makes its recipient hang up must not come again at each bind.
+            bound_since: account.filter(|_| is_fresh(message)).and_then(|name| self.service.smpp.receiving_since(name)),
             recipient,
         }
     }
@@ -164,11 +167,12 @@ impl Courier {
         }
         let is_current = service.store.catch_up().await == Freshness::Current;
         service.store.memory().messages.get(id).filter(|stored| stored.expires > ffn_store::now())?;
-        let (settings, began) = (service.settings(), Instant::now());
-        let delivery = if is_current { self.deliver(message).await } else { Err(Miss::Local) };
+        let (settings, began, alert) = (service.settings(), Instant::now(), Cell::new(None));
+        let delivery = if is_current { self.deliver(message, &alert).await } else { Err(Miss::Local) };
         let patience = (ffn_store::now().since(message.submitted) / 4).min(LONGEST_PAUSE);
         let (ending, remark) = match delivery {
-            Err(Miss::Elsewhere) => return Some(LONGEST_PAUSE),
+            Err(Miss::Elsewhere) if is_fresh(message) => return Some(LONGEST_PAUSE),
+            Err(Miss::Elsewhere) => return Some(patience.max(settings.sms_retry)),
             Err(Miss::Local) => return Some(patience.min(settings.sms_retry).max(LOCAL_PAUSE)),
             Err(Miss::Passing(cause)) => {
                 service.metrics.count(
@@ -176,7 +180,8 @@ impl Courier {
                     &Response::Error(ffn_map::ErrorCode::AbsentSubscriberSm),
                     began.elapsed(),
                 );
-                service.persist(move |ledger| sms::note_failure(ledger, id, cause)).await;
+                let awaits = alert.get();
+                service.persist(move |ledger| sms::note_failure(ledger, id, cause, awaits)).await;
                 return Some(patience.max(settings.sms_retry));
             }
             Err(Miss::Final(called, cause)) => ((Fate::Undeliverable, called), Some(cause)),
@@ -193,26 +198,23 @@ impl Courier {
         None
     }
 
-    async fn deliver(&self, message: &Message) -> Result<Recipient, Miss> {
+    async fn deliver(&self, message: &Message, alert: &Cell<Option<Msisdn>>) -> Result<Recipient, Miss> {
         let (service, is_on_duty) = (&self.service, self.service.store.owns(Duty::Signalling));
         let recipient = match self.local_recipient(message) {
             Some(recipient) => recipient,
             None if !is_on_duty => return Err(self.off_duty()),
-            None => {
-                let recipient = service
-                    .recipient(&self.stack, &message.target)
-                    .await
-                    .map_err(|why| Miss::Passing(why.to_string()))?;
-                if let (Target::Function(number), Some(holder)) = (&message.target, recipient.msisdn()) {
-                    service.tried_abroad.borrow_mut().insert(*number, holder);
+            None => match service.recipient(&self.stack, &message.target).await {
+                // No bind would wake it, since only the other FFN knows whose it is.
+                Ok(Recipient::Account(name, _)) if !service.smpp.can_receive(&name) => {
+                    return Err(Miss::Passing(format!("account {name} is not bound")));
                 }
-                recipient
-            }
+                found => found.map_err(|why| Miss::Passing(why.to_string()))?,
+            },
         };
         match &recipient {
             Recipient::Account(name, _) => service.deliver_to_account(name, recipient.msisdn(), message).await?,
             Recipient::Mobile(_) if !is_on_duty => return Err(self.off_duty()),
-            Recipient::Mobile(msisdn) => service.deliver_to_mobile(&self.stack, *msisdn, message).await?,
+            Recipient::Mobile(msisdn) => service.deliver_to_mobile(&self.stack, *msisdn, message, alert).await?,
         }
         Ok(recipient)
     }

@@ -1,6 +1,8 @@
 //! One attempt to hand a message to a mobile (TS 29.002 23.3) or to a dispatcher system.
 
-use std::time::Duration;
+use std::cell::Cell;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use ffn_eirene::hlr::Service::Ts21;
 use ffn_eirene::hlr::waiting::{self, Obstacle};
@@ -9,20 +11,23 @@ use ffn_eirene::{Actor, Imsi, Location, Moment, Msisdn};
 use ffn_map::dialogue::Open;
 use ffn_map::errors::{DeliveryCause, UserError};
 use ffn_map::forward_sm::{ForwardSmArg, Party};
-use ffn_map::short_message::{DeliveryOutcome, ReportDeliveryStatusArg, RoutingInfoForSmArg, RoutingInfoForSmRes};
+use ffn_map::short_message::{
+    DeliveryOutcome, InformServiceCentreArg, ReportDeliveryStatusArg, ReportDeliveryStatusRes, RoutingInfoForSmArg,
+    RoutingInfoForSmRes,
+};
 use ffn_map::{AddressString, ApplicationContext, ContextKind, ErrorCode, Operation, Plan};
 use ffn_smpp::{Delivery, State, Undelivered};
 use ffn_sms::{Deliver, Stamp, StatusReport};
-use ffn_stack::{Failure, Request, Stack};
+use ffn_stack::{Failure, Indication, Request, Stack};
 use jiff::Timestamp;
 
 use crate::{HLR_SSN, MSC_SSN, Service};
 
 /// A switch pages the mobile before it answers, for which MAP allows a minute and more (timer ml).
 const PAGING_TIMEOUTS: u32 = 6;
-/// A longer argument does not fit one UDT beside the dialogue portion, and follows once the dialogue stands (23.3.2).
+/// A longer argument does not fit one UDT beside the dialogue portion, and follows once the dialogue stands (23.3.1).
 const LONGEST_IN_BEGIN: usize = 150;
-const PATIENT_ATTEMPTS: u32 = 4;
+pub(super) const PATIENT_ATTEMPTS: u32 = 4;
 
 pub(super) enum Miss {
     /// It did not leave this node, and does not count.
@@ -47,9 +52,11 @@ impl Service {
         if !self.smpp.can_receive(name) {
             return Err(Miss::Elsewhere);
         }
-        let limit = self.settings.borrow().answer_timeout * 2;
+        // The session bounds the wait for the answer. Giving up on that here would send the message twice.
+        let answer_timeout = self.settings.borrow().answer_timeout;
+        let deadline = Instant::now() + answer_timeout * 2;
         if self.store.is_shared() {
-            let (id, until) = (message.id, ffn_store::now().after(limit + Duration::from_secs(5)));
+            let (id, until) = (message.id, ffn_store::now().after(answer_timeout * 3 + Duration::from_secs(5)));
             if self.store.commit(Actor::Node, move |ledger| sms::claim(ledger, id, until)).await != Ok(true) {
                 return Err(Miss::Local);
             }
@@ -77,20 +84,27 @@ impl Service {
                 error: status(fate),
             },
         };
-        match tokio::time::timeout(limit, self.smpp.deliver(name, delivery)).await {
-            Ok(Ok(())) => Ok(()),
-            Ok(Err(Undelivered::NotBound)) => Err(Miss::Passing(format!("account {name} was not bound"))),
-            Ok(Err(Undelivered::Temporary(cause))) => Err(Miss::Passing(format!("account {name}: {cause}"))),
-            Ok(Err(Undelivered::Permanent(cause))) => Err(Miss::Final(called, format!("account {name}: {cause}"))),
-            Err(_) => Err(Miss::Passing(format!("account {name} has no room in its window"))),
-        }
+        self.smpp.deliver(name, delivery, deadline).await.map_err(|undelivered| match undelivered {
+            Undelivered::NotBound => Miss::Passing(format!("account {name} was not bound")),
+            Undelivered::Temporary(cause) => Miss::Passing(format!("account {name}: {cause}")),
+            Undelivered::Permanent(cause) => Miss::Final(called, format!("account {name}: {cause}")),
+        })
     }
 
-    pub(super) async fn deliver_to_mobile(&self, stack: &Stack, msisdn: Msisdn, message: &Message) -> Result<(), Miss> {
+    /// Sets `alert` to the number that an alert for this mobile will name.
+    pub(super) async fn deliver_to_mobile(
+        self: &Rc<Self>,
+        stack: &Stack,
+        msisdn: Msisdn,
+        message: &Message,
+        alert: &Cell<Option<Msisdn>>,
+    ) -> Result<(), Miss> {
+        let is_repeat = message.progress.failed_attempts > 0;
+        alert.set(Some(msisdn));
         let own = self.own_subscriber(Plan::E164, msisdn.digits()).map(|subscriber| subscriber.imsi);
         let (imsi, switch) = match own {
             Some(imsi) => (imsi.digits(), self.switch_of(imsi, msisdn).await?),
-            None => self.ask_hlr(stack, msisdn, message.progress.failed_attempts > 0).await?,
+            None => self.ask_hlr(stack, msisdn, is_repeat, alert).await?,
         };
         let tpdu = self.tpdu(message).into();
         let argument = ForwardSmArg {
@@ -123,7 +137,12 @@ impl Service {
             {
                 self.tell_own_hlr(imsi, obstacle, Some(switch)).await;
             }
-            (None, Some(obstacle)) => self.tell_hlr(stack, msisdn, obstacle).await,
+            (None, Some(_)) => alert.set(self.tell_hlr(stack, msisdn, obstacle).await.or(alert.get())),
+            // So that the HLR clears its flags (23.5). The record of the delivery does not wait for that.
+            (None, None) if failure.is_none() && is_repeat => {
+                let (service, stack) = (Rc::clone(self), stack.clone());
+                tokio::task::spawn_local(async move { service.tell_hlr(&stack, msisdn, None).await });
+            }
             _ => {}
         }
         let Some(failure) = failure else { return Ok(()) };
@@ -175,28 +194,52 @@ impl Service {
         stack: &Stack,
         msisdn: Msisdn,
         priority: bool,
+        alert: &Cell<Option<Msisdn>>,
     ) -> Result<(ffn_digits::Digits, Location), Miss> {
         let number = AddressString::international(msisdn.digits());
         let argument = RoutingInfoForSmArg { msisdn: number, priority, centre: self.centre(), will_deliver: true };
         let request = self.centre_request(stack, msisdn, ContextKind::ShortMsgGateway, Operation::SendRoutingInfoForSm);
-        let answer = stack.request(request, |out, version| argument.write(out, version)).await;
-        let answer = answer.map_err(|failure| miss(&failure, msisdn, "its HLR"))?;
-        let found = RoutingInfoForSmRes::decode(&answer.parameter)
+        // informServiceCentre may come before or after the answer (12.6).
+        let hear = |heard| {
+            if let Indication::Invoke { operation, parameter, .. } = heard
+                && Operation::of(operation) == Some(Operation::InformServiceCentre)
+                && let Ok(InformServiceCentreArg { stored_msisdn: Some(stored), .. }) =
+                    InformServiceCentreArg::decode(&parameter)
+            {
+                alert.set(Msisdn::new(stored.digits).ok());
+            }
+        };
+        let answer = stack.converse(request, async |dialogue, version| {
+            let asked = dialogue.invoke(request.operation, request.timeout, |out| argument.write(out, version))?;
+            loop {
+                match dialogue.next().await? {
+                    Indication::Outcome { id, outcome } if id == asked => {
+                        dialogue.unread().for_each(hear);
+                        return outcome;
+                    }
+                    other => hear(other),
+                }
+            }
+        });
+        let answer = answer.await.map_err(|failure| miss(&failure, msisdn, "its HLR"))?;
+        let found = RoutingInfoForSmRes::decode(&answer)
             .map_err(|error| Miss::Passing(format!("{msisdn}, its HLR: {error}")))?;
         Ok((found.imsi, Location::Title(found.msc.digits)))
     }
 
-    /// Asks to be alerted. If that fails, the message is left to its timer.
-    async fn tell_hlr(&self, stack: &Stack, msisdn: Msisdn, obstacle: Obstacle) {
+    /// Returns the number that the alert will name, if that is another. If this fails, the message is left to its timer.
+    async fn tell_hlr(&self, stack: &Stack, msisdn: Msisdn, obstacle: Option<Obstacle>) -> Option<Msisdn> {
         let outcome = match obstacle {
-            Obstacle::Absent => DeliveryOutcome::AbsentSubscriber,
-            Obstacle::MemoryFull => DeliveryOutcome::MemoryCapacityExceeded,
+            Some(Obstacle::Absent) => DeliveryOutcome::AbsentSubscriber,
+            Some(Obstacle::MemoryFull) => DeliveryOutcome::MemoryCapacityExceeded,
+            None => DeliveryOutcome::SuccessfulTransfer,
         };
         let number = AddressString::international(msisdn.digits());
         let argument = ReportDeliveryStatusArg { msisdn: number, centre: self.centre(), outcome, is_for_gprs: false };
         let request =
             self.centre_request(stack, msisdn, ContextKind::ShortMsgGateway, Operation::ReportSmDeliveryStatus);
-        stack.request(request, |out, version| argument.write(out, version)).await.ok();
+        let answer = stack.request(request, |out, version| argument.write(out, version)).await.ok()?;
+        Msisdn::new(ReportDeliveryStatusRes::decode(&answer.parameter).ok()?.stored_msisdn?.digits).ok()
     }
 
     /// To the HLR of the mobile.

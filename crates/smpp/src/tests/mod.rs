@@ -27,6 +27,10 @@ const NACK: u32 = RESPONSE;
 const NEVER: Duration = Duration::from_secs(3600);
 const SOON: Duration = Duration::from_millis(20);
 
+fn far() -> std::time::Instant {
+    std::time::Instant::now() + NEVER
+}
+
 fn settings() -> Settings {
     let account = |name: &str, password: &str| Account { name: name.into(), password: password.into() };
     let accounts = vec![account("desk", "secret"), account("yard", "longer than eight")];
@@ -80,7 +84,7 @@ impl Rig {
 
     fn deliver(&self, delivery: Delivery) -> JoinHandle<Result<(), Undelivered>> {
         let server = self.server.clone();
-        tokio::spawn(async move { server.deliver("desk", delivery).await })
+        tokio::spawn(async move { server.deliver("desk", delivery, far()).await })
     }
 }
 

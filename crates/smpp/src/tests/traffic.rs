@@ -92,7 +92,7 @@ async fn the_answer_tells_whether_to_try_again() {
 async fn a_lost_session_fails_what_was_sent_and_what_waited() {
     let rig = Rig::start(Settings { window: 1, ..settings() }).await;
     let _transmitter = rig.bound(TRANSMITTER).await;
-    assert_eq!(rig.server.deliver("desk", message("Halt")).await, Err(Undelivered::NotBound));
+    assert_eq!(rig.server.deliver("desk", message("Halt"), far()).await, Err(Undelivered::NotBound));
     let mut peer = rig.bound(RECEIVER).await;
     let sent = rig.deliver(message("Halt"));
     let waiting: Vec<_> = (0..40).map(|_| rig.deliver(message("Halt"))).collect();
@@ -109,7 +109,11 @@ async fn silence_is_temporary_and_ends_the_session_even_on_a_runtime_without_tim
     let rig = Rig::start(Settings { answer_timeout: SOON, ..settings() }).await;
     let mut peer = rig.bound(RECEIVER).await;
     let outcome = tokio::task::spawn_blocking(move || {
-        tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(rig.server.deliver("desk", message("")))
+        tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(rig.server.deliver(
+            "desk",
+            message(""),
+            far(),
+        ))
     });
     assert!(matches!(outcome.await.unwrap(), Err(Undelivered::Temporary(_))));
     assert_eq!(peer.head().await[0], DELIVER);
@@ -147,4 +151,13 @@ async fn a_silent_peer_is_asked_and_must_answer() {
     assert_eq!(peer.head().await, [ENQUIRE, 0, 2]);
     rig.server.configure(Settings { answer_timeout: SOON, ..settings() });
     peer.expect_close().await;
+}
+
+#[tokio::test]
+async fn nothing_is_sent_after_its_deadline() {
+    let rig = Rig::start(settings()).await;
+    let mut peer = rig.bound(RECEIVER).await;
+    let late = rig.server.deliver("desk", message("Late"), std::time::Instant::now() - SOON).await;
+    assert!(matches!(late, Err(Undelivered::Temporary(_))));
+    peer.expect_nothing().await;
 }

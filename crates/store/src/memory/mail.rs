@@ -1,10 +1,10 @@
 //! The waiting messages, by whom they are for.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use ffn_eirene::Moment;
 use ffn_eirene::sms::{Message, Target};
+use ffn_eirene::{Moment, Msisdn};
 
 use super::Memory;
 
@@ -13,6 +13,7 @@ pub(super) struct Mailboxes {
     /// When each message expires, by its id.
     each: HashMap<Target, BTreeMap<i64, Moment>>,
     reports: usize,
+    awaiting: BTreeSet<(Msisdn, i64)>,
 }
 
 impl Memory {
@@ -28,6 +29,10 @@ impl Memory {
         let mut mailboxes = self.mailboxes.write();
         let [gone, come] = [&old, &new].map(|it| usize::from(it.as_ref().is_some_and(|message| message.is_report())));
         mailboxes.reports = (mailboxes.reports + come).saturating_sub(gone);
+        if let Some(mobile) = old.and_then(|old| old.progress.awaits) {
+            mailboxes.awaiting.remove(&(mobile, id));
+        }
+        mailboxes.awaiting.extend(new.as_ref().and_then(|new| Some((new.progress.awaits?, id))));
         let mailbox = mailboxes.each.entry(target.clone()).or_default();
         match new {
             Some(message) => _ = mailbox.insert(id, message.expires),
@@ -48,6 +53,10 @@ impl Memory {
     /// The targets whose messages, or whose holder, have changed since the last call. For one caller; cancel-safe.
     pub async fn next_mailboxes(&self) -> Vec<Target> {
         self.stirred.take().await
+    }
+
+    pub(crate) fn awaiting(&self, mobile: Msisdn) -> Vec<i64> {
+        self.mailboxes.read().awaiting.range((mobile, 0)..=(mobile, i64::MAX)).map(|(_, id)| *id).collect()
     }
 
     pub(crate) fn report_count(&self) -> usize {

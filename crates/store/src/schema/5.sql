@@ -15,6 +15,7 @@ CREATE TABLE messages (
     expires INTEGER NOT NULL,
     failed_attempts INTEGER NOT NULL,
     last_failure TEXT,
+    awaits TEXT,
     alerts INTEGER NOT NULL,
     claimed_until INTEGER,
     about INTEGER,

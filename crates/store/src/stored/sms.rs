@@ -52,6 +52,7 @@ impl Stored for Arc<Message> {
             "expires",
             "failed_attempts",
             "last_failure",
+            "awaits",
             "alerts",
             "claimed_until",
             "about",
@@ -70,10 +71,11 @@ impl Stored for Arc<Message> {
             Sender::Account { name, source } => [text(name), Value::Null, address(*source)],
         });
         row.extend([optional_text(self.calling.number), optional_text(self.calling.msisdn), address(self.dialled)]);
-        let Progress { failed_attempts, last_failure, alerts, claimed_until } = &self.progress;
+        let Progress { failed_attempts, last_failure, awaits, alerts, claimed_until } = &self.progress;
         row.extend([integer(self.submitted.0), integer(self.expires.0), integer(*failed_attempts)]);
         row.extend([
             optional_text(last_failure.as_ref()),
+            optional_text(*awaits),
             integer(*alerts),
             optional_integer(claimed_until.map(|it| it.0)),
         ]);
@@ -108,6 +110,7 @@ impl Stored for Arc<Message> {
         let progress = Progress {
             failed_attempts: fields.integer()?,
             last_failure: fields.free_text()?,
+            awaits: fields.optional()?,
             alerts: fields.integer()?,
             claimed_until: fields.optional_integer()?.map(Moment),
         };

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use ffn_eirene::MailLedger;
 use ffn_eirene::sms::{Message, Target};
+use ffn_eirene::{MailLedger, Msisdn};
 
 use super::{Result, Transaction};
 
@@ -42,6 +42,10 @@ impl MailLedger for Transaction<'_> {
 
     fn mailbox_size(&mut self, target: &Target) -> usize {
         self.changes.memory.mailbox_size(target) + self.posted.get(target).unwrap_or(&0)
+    }
+
+    fn awaiting(&mut self, mobile: Msisdn) -> Vec<i64> {
+        self.changes.memory.awaiting(mobile)
     }
 
     fn mailbox(&mut self, target: &Target, limit: usize) -> Vec<i64> {

@@ -91,6 +91,10 @@ impl Dispatcher {
         self.answer(0)
     }
 
+    pub(super) fn hang_up_on_delivery(mut self) {
+        assert_eq!(self.delivered.pop_front().unwrap_or_else(|| self.read()).0[0], DELIVER);
+    }
+
     /// Until the node goes.
     pub(super) fn take_all(&mut self, mut each: impl FnMut(String)) {
         while self.stream.peek(&mut [0]).is_ok_and(|length| length > 0) {

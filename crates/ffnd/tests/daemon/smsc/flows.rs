@@ -168,6 +168,45 @@ fn the_hlr_of_the_other_network_alerts_the_centre_that_found_its_mobile_absent()
     assert_eq!(border.shown_by(A, FRENCH_DRIVER, french_vlr()), "90004971234501: Halt");
 }
 
+#[test]
+fn ts_29_002_12_3_and_12_6_an_alert_under_the_main_number_wakes_a_message_to_the_data_number() {
+    for is_attached in [true, false] {
+        let mut border = Border::new();
+        border.node(B).run("subscriber set 208140000000001 --data-msisdn 33669820001");
+        if !is_attached {
+            border.node(B).run("subscriber cancel-location 208140000000001");
+            let cancel = border.stp(B).opened();
+            border.stp(B).grant(&cancel, |_| {});
+        }
+        border.0[A].bind().submit(DESK, "+33669820001", "Halt").unwrap();
+        if is_attached {
+            Page::next(border.after_relay(A)).fail(border.stp(A), UserError::Plain(ErrorCode::AbsentSubscriberSm));
+        }
+        eventually("it has failed", || {
+            border.relay();
+            border.node(A).listed("messages", "last_failure").concat().contains("absent")
+        });
+        border.stp(B).attach(FRENCH_DRIVER, french_vlr()).unwrap();
+        assert_eq!(border.shown_by(A, FRENCH_DRIVER, french_vlr()), "90004971234501: Halt");
+        let report = border.stp(A).opened();
+        let outcome =
+            ffn_map::short_message::ReportDeliveryStatusArg::decode(report.invoke().parameter).unwrap().outcome;
+        assert_eq!(outcome, ffn_map::short_message::DeliveryOutcome::SuccessfulTransfer);
+    }
+}
+
+#[test]
+fn ts_103_418_5_3_a_national_number_is_one_of_the_network_that_the_sender_is_in() {
+    let mut border = Border::new();
+    border.node(A).run("number set 04925555501 4918358000002");
+    for dialled in ["25555501", "800001"] {
+        let post = Post { switch: address("33669000008", 8), ..Post::by(DRIVER) };
+        let id = post.start(border.stp(A), written(|out| submit(dialled, "Hi").write(out)));
+        assert_eq!(border.after_relay(A).answer_to(id).outcome(), "ok");
+        assert_eq!(border.shown_by(A, FRENCH_DRIVER, french_vlr()), "90003320987601: Hi");
+    }
+}
+
 impl Border {
     /// The centre asks the other FFN before it answers.
     fn submit(&mut self, desk: &mut Dispatcher, to: &str) -> Result<String, u32> {

@@ -205,3 +205,18 @@ fn a_waiting_message_follows_its_number_to_another_account_and_the_list_says_why
     desk.submit(DESK, "+33669800001", "Hi").unwrap();
     until_attempts_fail(&node, "no active link");
 }
+
+#[test]
+fn a_message_that_makes_a_dispatcher_hang_up_does_not_come_at_every_bind() {
+    let mut centre = Centre::new();
+    Post::by(DRIVER).send(&mut centre.railway.stp, &submit("71234501", "Poison"));
+    for attempts in 1..=4 {
+        centre.bind().hang_up_on_delivery();
+        eventually("it has failed", || {
+            centre.railway.node.api("GET", "messages", "").json()["items"][0]["failed_attempts"] == attempts
+        });
+    }
+    let mut desk = centre.bind();
+    Post::by(DRIVER).send(&mut centre.railway.stp, &submit("71234502", "Hi"));
+    assert_eq!(desk.take(), "+4918358000001 > 71234502: Hi");
+}
