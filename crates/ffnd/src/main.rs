@@ -14,7 +14,7 @@ use std::process::ExitCode;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use ffn_store::{Restored, Site};
 
-/// Functional addressing for GSM-R: the Follow Me Function Node, the HLR and an SMS centre
+/// Functional addressing for GSM-R: Follow Me Function Node, HLR, SCP and SMS centre
 #[derive(Parser)]
 #[command(name = "ffnd", version)]
 struct Cli {

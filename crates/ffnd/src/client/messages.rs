@@ -12,7 +12,7 @@ use super::{Connection, time};
 pub(crate) enum Verb {
     /// List the messages that wait. `ffnd history --sms` has the records of all
     List {
-        /// Only those for this functional number, or phone number with +
+        /// Only those for this functional number, phone number with +, or account:NAME
         to: Option<String>,
         #[command(flatten)]
         limit: Limit,

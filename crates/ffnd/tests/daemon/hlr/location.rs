@@ -107,7 +107,7 @@ fn ts_29_002_19_3_2_a_restored_node_resets_its_vlrs() {
     railway.stp.attach(RELIEF, vlr()).unwrap();
     railway.node.run("backup b.db");
     railway.node.kill();
-    assert!(railway.node.run("restore b.db").contains("a reset to 1 VLRs"));
+    assert!(railway.node.run("restore b.db").contains("a reset to 1 VLR."));
     railway.start();
     let take_reset = |stp: &mut Stp| {
         let asked = stp.opened();
