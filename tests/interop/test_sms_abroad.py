@@ -49,6 +49,10 @@ class Hlr(MapPeer):
         dialogue, invoke_id = self.expect("sendRoutingInfoForSM", {"sm-RP-PRI": False})
         dialogue.end(Error(error.name, id=invoke_id), *further)
 
+    def hear(self, outcome):
+        dialogue, invoke_id = self.expect("reportSM-DeliveryStatus", {"sm-DeliveryOutcome": outcome})
+        dialogue.end(Result(id=invoke_id))
+
     def alert(self):
         invoke = Invoke("alertServiceCentre", self.parties)
         assert self.network.begin(self.address, CENTRE, map_context("shortMsgAlert", 2), invoke).outcome() == [Result()]
@@ -71,11 +75,11 @@ def test_the_hlr_is_told_of_a_failure_and_its_alert_brings_the_message(msc, hlr,
     assert msc.send(sender.msisdn, submit(hlr.subscriber, HALT)) == TAKEN
     hlr.route()
     hlr.msc.attempt(IMSI).fail(msc.absence if outcome == "absentSubscriber" else msc.failure(outcome))
-    dialogue, invoke_id = hlr.expect("reportSM-DeliveryStatus", {"sm-DeliveryOutcome": outcome})
-    dialogue.end(Result(id=invoke_id))
+    hlr.hear(outcome)
     hlr.alert()
     hlr.route(priority=True)
     assert hlr.msc.receive(IMSI).content == HALT
+    hlr.hear("successfulTransfer")
 
 
 def test_a_mobile_that_its_hlr_knows_to_be_absent_gets_the_message_after_the_alert(msc, hlr, sender):
@@ -84,6 +88,7 @@ def test_a_mobile_that_its_hlr_knows_to_be_absent_gets_the_message_after_the_ale
     hlr.alert()
     hlr.route(priority=True)
     assert hlr.msc.receive(IMSI).content == HALT
+    hlr.hear("successfulTransfer")
 
 
 def test_an_unknown_subscriber_is_reported(msc, vlr, hlr, sender):
