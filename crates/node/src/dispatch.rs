@@ -79,7 +79,9 @@ impl Service {
 
         let only_routes = matches!(admitted.context, Context::Cap(_))
             || matches!(Operation::of(operation), Some(SendRoutingInfo | SendRoutingInfoForSm | UnstructuredSsRequest));
-        match self.store.catch_up().await {
+        let turn = async { if only_routes { None } else { Some(self.arrivals.lock().await) } };
+        let (freshness, _turn) = tokio::join!(self.store.catch_up(), turn);
+        match freshness {
             // The peer has given up, and would not learn of a change.
             _ if admitted.received.elapsed() > ffn_store::MAX_WAIT => {
                 (Task::Other, Reply::Now(Response::PASSING_FAULT))

@@ -45,6 +45,8 @@ struct Service {
     store: Store,
     metrics: Arc<Metrics>,
     rates: RefCell<rate::Limiter>,
+    /// A fair lock keeps requests in the order of their arrival: those that wait for a shared store wake in any order.
+    arrivals: tokio::sync::Mutex<()>,
     /// The latest VLR of each subscriber for which one is on its way to the store.
     locating: RefCell<HashMap<Imsi, Rc<Location>>>,
     /// The main numbers of absent mobiles for which a notification has waited.
@@ -81,6 +83,7 @@ impl Node {
             store,
             metrics: Arc::default(),
             rates: RefCell::default(),
+            arrivals: tokio::sync::Mutex::default(),
             locating: RefCell::default(),
             awaited: RefCell::default(),
             returned,

@@ -125,6 +125,7 @@ impl Store {
     }
 
     /// With [`Freshness::Current`], memory has every change that any node had acknowledged when this was first polled.
+    /// Callers that wait together go on in no particular order.
     pub async fn catch_up(&self) -> Freshness {
         match self.cluster() {
             Some(cluster) => cluster.catch_up().await,

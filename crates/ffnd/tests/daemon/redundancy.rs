@@ -40,6 +40,16 @@ fn answers_come_back_to_the_node_that_owns_the_dialogue_and_the_vlr_learns_the_s
 
 #[test]
 #[ignore = "needs PostgreSQL: tests/postgres/run"]
+fn changes_that_wait_for_the_database_together_keep_the_order_in_which_they_came() {
+    let (_database, mut a, _b) = pair();
+    let texts = [format!("**214*{FN}***#"), format!("##214*{FN}***#")];
+    let ids: Vec<_> = texts.iter().cycle().take(40).map(|text| a.stp.start_ussd(DRIVER, text)).collect();
+    let outcomes: Vec<_> = ids.into_iter().map(|id| a.stp.answer_to(id).outcome()).collect();
+    assert_eq!(outcomes, ["01", "02"].repeat(20));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL: tests/postgres/run"]
 fn a_notification_passes_to_another_node_when_its_owner_dies_or_loses_its_links() {
     for dies in [true, false] {
         let (_database, mut a, mut b) = pair();
