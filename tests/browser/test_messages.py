@@ -17,7 +17,7 @@ listen = "{listen}"
 [[smsc.account]]
 name = "control"
 password_file = "smpp.password"
-numbers = ["0497*"]
+numbers = ["0497*", "+4918357*"]
 """
 
 

@@ -32,6 +32,11 @@ RULES = CHECKOUT / "config/alerts.yml"
 RULE_TESTS = CHECKOUT / "tests/package/alerts.test.yml"
 METRICS_PAGE = CHECKOUT / "docs/metrics.md"
 DRIVER, CAB = "04921234501", "4918358000001"
+DISPATCHER = """
+[smsc]
+listen = "127.0.0.1:2775"
+account = [{ name = "control", password_file = "control.password", numbers = ["0497*"] }]
+"""
 
 
 def lintian_has_no_complaint() -> None:
@@ -142,8 +147,16 @@ def a_new_host_restores_before_its_first_start() -> None:
 
 
 def scrape() -> str:
-    with running_node(), urllib.request.urlopen("http://127.0.0.1:8214/metrics") as answer:
-        return bytes(answer.read()).decode()
+    """From a node with a dispatcher's account, since one metric has a series only for each of those."""
+    plain = CONFIG.read_text()
+    CONFIG.with_name("control.password").write_text("secret")
+    CONFIG.write_text(plain.replace('roles = ["hlr"', 'roles = ["smsc", "hlr"') + DISPATCHER)
+    try:
+        with running_node(), urllib.request.urlopen("http://127.0.0.1:8214/metrics") as answer:
+            return bytes(answer.read()).decode()
+    finally:
+        CONFIG.write_text(plain)
+        CONFIG.with_name("control.password").unlink()
 
 
 def names(pattern: str, text: str) -> set[str]:
