@@ -111,6 +111,7 @@ pub trait Ledger: HomeLedger + MailLedger {
     fn remove_subscriber(&mut self, imsi: Imsi) -> Result<(), StoreFault>;
     /// Returns whether anything changed.
     fn put_location(&mut self, imsi: Imsi, location: Location) -> Result<bool, StoreFault>;
+    fn remove_location(&mut self, imsi: Imsi) -> Result<(), StoreFault>;
 
     /// Replaces the one for the same number and mobile. Returns false if too many are pending.
     fn put_notification(&mut self, notification: Notification) -> Result<bool, StoreFault>;

@@ -188,7 +188,7 @@ impl Ledger for Transaction<'_> {
 
     fn remove_subscriber(&mut self, imsi: Imsi) -> Result<()> {
         let Some(resident) = self.changes.subscribers.get(imsi) else { return Ok(()) };
-        resident.location.into_iter().try_for_each(|location| self.write(&Whereabouts(imsi, location), false))?;
+        self.remove_location(imsi)?;
         self.changes.set_subscriber(imsi, None);
         self.write(&Named(resident.subscriber, String::new()), false)
     }
@@ -199,6 +199,12 @@ impl Ledger for Transaction<'_> {
         }
         self.write(&Whereabouts(imsi, location), true)?;
         Ok(self.changes.set_location(imsi, Some(location)))
+    }
+
+    fn remove_location(&mut self, imsi: Imsi) -> Result<()> {
+        let Some(location) = self.changes.subscribers.get(imsi).and_then(|it| it.location) else { return Ok(()) };
+        self.changes.set_location(imsi, None);
+        self.write(&Whereabouts(imsi, location), false)
     }
 
     fn put_notification(&mut self, notification: Notification) -> Result<bool> {

@@ -138,6 +138,7 @@ pub fn cancel(ledger: &mut dyn Ledger, imsi: Imsi, why: &str) -> Result<bool, St
         leave(ledger, imsi, &attachment, Purpose::CancelWithdrawn)?;
     }
     ledger.put_home_record(HomeRecord { attachment: None, ..record })?;
+    ledger.remove_location(imsi)?;
     let detail = format_args!("at VLR {}: {why}", attachment.vlr);
     ledger.record(subscription.record(Action::LocationCancelled, imsi).detail(detail)).map(|()| true)
 }

@@ -114,6 +114,25 @@ fn fffs_5_5_2_the_hlr_relays_a_foreign_notification_and_its_answer() {
 }
 
 #[test]
+fn a_vlr_whose_location_was_cancelled_is_forgotten() {
+    for command in ["subscriber cancel-location 262100000000001", "profile set default --roaming none"] {
+        let mut railway = Railway::new();
+        railway.stp.attach(DRIVER, address("33669000007", 7)).unwrap();
+        railway.node.run(command);
+        let cancel = railway.stp.opened();
+        railway.stp.grant(&cancel, |_| {});
+        for _ in 0..2 {
+            let Railway { stp, node } = &mut railway;
+            assert!(node.api("GET", "subscribers/262100000000001", "").json()["vlr"].is_null());
+            let (to, text) = (Some(e164(DRIVER.msisdn)), ussd_argument("##214*03320987601*88**#"));
+            let id = stp.start_operation(french_ffn(), to, Operation::UnstructuredSsNotify, text);
+            assert_eq!(stp.answer_to(id).outcome(), "absentSubscriber");
+            railway.crash_and_restart();
+        }
+    }
+}
+
+#[test]
 fn the_hlr_relays_nothing_but_follow_me_notifications() {
     let Railway { mut stp, node: _node } = Railway::new();
     stp.register(DRIVER, FN);
