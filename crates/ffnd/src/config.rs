@@ -152,6 +152,11 @@ impl Config {
         alarm.inspect(|alarm| tracing::error!("{alarm}"))
     }
 
+    /// Whether what [`Self::open_vault`] reported has been mended in a way that needs no reload.
+    pub(crate) fn are_keys_sound(&self, store: &ffn_store::Store) -> bool {
+        self.settings.vault.as_ref().is_ok_and(|vault| self.key_file.is_sound(vault, store))
+    }
+
     pub(crate) fn check_key_file(&self) -> Result<(), Error> {
         let read = self.settings.roles.hlr.then(|| self.key_file.read()).transpose();
         read.map(drop).map_err(|cause| self.source.locate(Fault::new("hlr.key_file", cause)))

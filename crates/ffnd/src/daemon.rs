@@ -18,6 +18,7 @@ use tokio::task::LocalSet;
 use tokio_rustls::TlsAcceptor;
 
 use crate::config::{Config, MissingToken, Secrets};
+use crate::key_alarm::KeyAlarm;
 use crate::logging::Log;
 use crate::supervisor;
 
@@ -75,7 +76,7 @@ struct Daemon {
     tls: Option<watch::Sender<Tls>>,
     smpp_tls: Option<watch::Sender<TlsAcceptor>>,
     reload_error: watch::Sender<Option<String>>,
-    key_alarm: watch::Sender<Option<String>>,
+    key_alarm: KeyAlarm,
 }
 
 impl Daemon {
@@ -85,7 +86,9 @@ impl Daemon {
         if let Err(error) = config.check_keeps(store.memory()) {
             tracing::warn!("{error}");
         }
-        let key_alarm = watch::Sender::new(config.open_vault(&store));
+        let (alarm, config) = (config.open_vault(&store), Arc::new(config));
+        let mut key_alarm = KeyAlarm::new(store.clone(), background.handle().clone());
+        key_alarm.set(alarm, &config);
         let Secrets { users, tls, .. } = warned(config.load_secrets(MissingToken::Create)?);
         let (users, tls) = (watch::Sender::new(users), tls.map(watch::Sender::new));
         let plain = listen(config.api.listen, "api", background)?;
@@ -128,7 +131,7 @@ impl Daemon {
             background.spawn(server.clone().serve(listener, Some(tls.subscribe())));
         }
         background.spawn(server.serve(plain, None));
-        Ok(Self { config: Arc::new(config), node, store, users, tls, smpp_tls, reload_error, key_alarm })
+        Ok(Self { config, node, store, users, tls, smpp_tls, reload_error, key_alarm })
     }
 
     /// All of the new file takes effect, or none of it.
@@ -155,7 +158,6 @@ impl Daemon {
         self.node.reconfigure(config.settings.clone(), config.signalling.clone())?;
         let Secrets { users, tls, .. } = warned(secrets);
         self.users.send_replace(users);
-        self.key_alarm.send_replace(key_alarm);
         if let (Some(sender), Some(tls)) = (&self.tls, tls) {
             sender.send_replace(tls);
         }
@@ -165,6 +167,7 @@ impl Daemon {
         }
         log.set_level(config.log_level);
         self.config = Arc::new(config);
+        self.key_alarm.set(key_alarm, &self.config);
         Ok(())
     }
 }

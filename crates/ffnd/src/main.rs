@@ -3,6 +3,7 @@
 mod client;
 mod config;
 mod daemon;
+mod key_alarm;
 mod logging;
 mod manual;
 mod supervisor;

@@ -84,6 +84,12 @@ impl KeyFile {
         (vault.map(Arc::new), alarm)
     }
 
+    /// Whether the file holds the key of `vault`, and that opens every card's keys.
+    pub(super) fn is_sound(&self, vault: &Vault, store: &Store) -> bool {
+        matches!(self.read(), Ok(Some(read)) if read.mark() == vault.mark())
+            && matches!(store.reader().and_then(|it| it.keys_without_mark(Some(&vault.mark()))), Ok(0))
+    }
+
     fn create(&self) -> Result<Vault, String> {
         create_token(&self.0, 0o600).map_err(|error| self.fault(format_args!("it cannot be made: {error}")))?;
         tracing::info!(path = %self.0.display(), "made a key file: keep a copy of it, apart from the backups");

@@ -164,6 +164,17 @@ fn a_lost_key_file_is_an_alarm_that_stops_no_call_and_a_reload_mends() {
     assert_fresh(&mut Card::new(keys(), None), stp);
 }
 
+#[test]
+fn the_key_alarm_ends_once_all_keys_are_stored_under_the_new_file() {
+    let Railway { mut stp, node } = with_keys();
+    let is_raised = || !node.api("GET", "status", "").json()["key_alarm"].is_null();
+    fs::write(node.path("ffnd.key"), "ab".repeat(32)).unwrap();
+    assert!(node.reload(&[]) && is_raised());
+    assert_eq!(import_keys(&node), 200);
+    eventually("the alarm has ended", || !is_raised());
+    assert_fresh(&mut Card::new(keys(), None), &mut stp);
+}
+
 /// The counter in the node's next vector, as a card reports it.
 fn next_counter(stp: &mut Stp, keys: Keys) -> u64 {
     let (mut card, vector) = (Card::new(keys.clone(), None), quintuplets(stp, five())[4]);
