@@ -59,22 +59,15 @@ impl KeyFile {
     /// Makes the file if it is missing and no key depends on it. A node without it still routes calls, so nothing here
     /// stops the start. The second result is for the operator.
     pub(crate) fn open(&self, store: &Store) -> (Result<Arc<Vault>, String>, Option<String>) {
-        let lost = |vault: Option<&Vault>| {
-            let mark = vault.map(Vault::mark);
-            store
-                .reader()
-                .and_then(|it| it.keys_without_mark(mark.as_ref().map(|mark| &mark[..])))
-                .map_err(|it| it.cause)
-        };
         // Each node would make another. Until there are keys, none is needed.
-        if store.is_shared() && self.read() == Ok(None) && lost(None) == Ok(0) {
+        if store.is_shared() && self.read() == Ok(None) && lost_keys(store, None) == Ok(0) {
             return (Err(self.fault("make it with `openssl rand -hex 32`, copy it to every node, and reload")), None);
         }
-        let vault = self.read().transpose().unwrap_or_else(|| match lost(None)? {
+        let vault = self.read().transpose().unwrap_or_else(|| match lost_keys(store, None)? {
             0 => self.create(),
             count => Err(self.fault(format_args!("it is missing, and {count} subscribers' keys need it: put it back"))),
         });
-        let alarm = match vault.as_ref().map_err(String::clone).and_then(|vault| lost(Some(vault))) {
+        let alarm = match vault.as_ref().map_err(String::clone).and_then(|vault| lost_keys(store, Some(vault))) {
             Ok(0) => None,
             Ok(count) => Some(self.fault(format_args!(
                 "{count} subscribers' keys were stored under another: put that back, or import their keys again"
@@ -86,8 +79,7 @@ impl KeyFile {
 
     /// Whether the file holds the key of `vault`, and that opens every card's keys.
     pub(super) fn is_sound(&self, vault: &Vault, store: &Store) -> bool {
-        matches!(self.read(), Ok(Some(read)) if read.mark() == vault.mark())
-            && matches!(store.reader().and_then(|it| it.keys_without_mark(Some(&vault.mark()))), Ok(0))
+        matches!(self.read(), Ok(Some(read)) if read.mark() == vault.mark()) && lost_keys(store, Some(vault)) == Ok(0)
     }
 
     fn create(&self) -> Result<Vault, String> {
@@ -99,4 +91,10 @@ impl KeyFile {
     fn fault(&self, cause: impl std::fmt::Display) -> String {
         format!("the key file {}: {cause}", self.0.display())
     }
+}
+
+/// How many subscribers' keys `vault` does not open.
+fn lost_keys(store: &Store, vault: Option<&Vault>) -> Result<usize, String> {
+    let mark = vault.map(Vault::mark);
+    store.reader().and_then(|it| it.keys_without_mark(mark.as_ref().map(|mark| &mark[..]))).map_err(|it| it.cause)
 }

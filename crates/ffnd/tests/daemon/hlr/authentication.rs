@@ -139,11 +139,14 @@ fn keys_stay_through_an_export_and_appear_nowhere() {
     assert_eq!(ask(&mut stp, vlr(), 3, five()), Ok(Vectors::Triplets(vec![])));
 }
 
+fn alarm(node: &Process) -> serde_json::Value {
+    node.api("GET", "status", "").json()["key_alarm"].clone()
+}
+
 #[test]
 fn a_lost_key_file_is_an_alarm_that_stops_no_call_and_a_reload_mends() {
     let mut railway = with_keys();
-    let (path, alarm) =
-        (railway.node.path("ffnd.key"), |node: &Process| node.api("GET", "status", "").json()["key_alarm"].clone());
+    let path = railway.node.path("ffnd.key");
     railway.stp.register(DRIVER, FN);
     let key = fs::read(&path).unwrap();
     fs::remove_file(&path).unwrap();
@@ -167,11 +170,10 @@ fn a_lost_key_file_is_an_alarm_that_stops_no_call_and_a_reload_mends() {
 #[test]
 fn the_key_alarm_ends_once_all_keys_are_stored_under_the_new_file() {
     let Railway { mut stp, node } = with_keys();
-    let is_raised = || !node.api("GET", "status", "").json()["key_alarm"].is_null();
     fs::write(node.path("ffnd.key"), "ab".repeat(32)).unwrap();
-    assert!(node.reload(&[]) && is_raised());
+    assert!(node.reload(&[]) && !alarm(&node).is_null());
     assert_eq!(import_keys(&node), 200);
-    eventually("the alarm has ended", || !is_raised());
+    eventually("the alarm has ended", || alarm(&node).is_null());
     assert_fresh(&mut Card::new(keys(), None), &mut stp);
 }
 
