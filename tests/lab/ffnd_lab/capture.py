@@ -29,15 +29,28 @@ def _tshark(lab: Lab, path: Path, *options: str) -> list[str]:
     return [line for line in tshark.output() if "\t" in line]
 
 
-def decrypt_smpp(lab: Lab, path: Path, keys: Path) -> Path:
-    """A capture of what the one TLS connection carried. tshark 4.0 decrypts it, but looks for no SMPP there."""
-    streams = _tshark(lab, path, "-Y", f"tcp.port == {SMPP_TLS_PORT}", "-e", "tcp.stream")
+def extract_signalling(lab: Lab, path: Path) -> Path:
+    signalling = lab.results / "signalling.pcap"
+    lab.near.run("tshark", "-nr", path, "-Y", "not tcp", "-w", signalling)
+    return signalling
+
+
+def extract_smpp(lab: Lab, path: Path, keys: Path) -> Path:
+    """A capture of what the TCP connections carried: decrypted, in order, and each byte once.
+
+    On the wire, tshark 4.0 looks for no SMPP in TLS, in a retransmission, or at a client's port of another protocol.
+    """
     options = ["-d", f"tcp.port=={SMPP_TLS_PORT},tls", "-o", f"tls.keylog_file:{keys}"]
-    lines = lab.near.run("tshark", "-nqr", path, *options, "-z", f"follow,tls,raw,{streams[0].split()[1]}")
+    options += ["-o", "tcp.reassemble_out_of_order:TRUE"]
+    for port, layer in ((SMPP_PORT, "tcp"), (SMPP_TLS_PORT, "tls")):
+        rows = _tshark(lab, path, "-Y", f"tcp.port == {port}", "-e", "tcp.stream")
+        for stream in sorted({int(row.split()[1]) for row in rows}):
+            options += ["-z", f"follow,{layer},raw,{stream}"]
+    lines = lab.near.run("tshark", "-nqr", path, *options)
     records = [bytes.fromhex(line) for line in lines if re.fullmatch(r"\s*[0-9a-f]+", line)]
-    dump, decrypted = lab.write("tls.txt", "".join(f"0000 {it.hex(' ')}\n" for it in records)), lab.results / "tls.pcap"
-    lab.near.run("text2pcap", "-q", "-T", f"{SMPP_TLS_PORT},{SMPP_PORT}", dump, decrypted)
-    return decrypted
+    dump, smpp = lab.write("smpp.txt", "".join(f"0000 {it.hex(' ')}\n" for it in records)), lab.results / "smpp.pcap"
+    lab.near.run("text2pcap", "-q", "-T", f"{SMPP_TLS_PORT},{SMPP_PORT}", dump, smpp)
+    return smpp
 
 
 def read_fields(lab: Lab, path: Path, *fields: str) -> list[dict[str, list[str]]]:

@@ -30,6 +30,16 @@ LONG_ORDER = " ".join(f"Speed 40 at km {km}." for km in range(20))
 REPLY, REPLY_IN_UCS2 = "Train 12345 stands", "Vlak 12345 stojí před Děčínem"
 LONG_REPLY = ["Door 7 does not close. " * 6 + "It is locked, a", "nd we go on."]
 RECEIPT, HAS_HEADER = 0x04, 0x40
+# TCP repeats a segment now and then by itself. With this it does so in every run, on both ports.
+LOSE_SEGMENTS = f"""
+table ip lossy {{
+    chain arriving {{
+        type filter hook input priority 0
+        tcp sport {SMPP_PORT} tcp flags psh numgen inc mod 8 == 2 drop
+        tcp sport {SMPP_TLS_PORT} tcp flags psh numgen inc mod 8 == 2 drop
+    }}
+}}
+"""
 
 
 def between_dispatcher_and_mobile(lab: Lab) -> None:
@@ -41,6 +51,8 @@ def between_dispatcher_and_mobile(lab: Lab) -> None:
     relay = lab.far.start("relay", "python3", "-I", sctp_relay.__file__, FAR_ADDRESS, SWITCH_PORT, 2905)
     pcap = lab.results / "wire.pcap"
     dumpcap = capture.start_capture(lab.near, "any", pcap)
+    lab.near.run("nft", "-f", lab.write("lossy.nft", LOSE_SEGMENTS))
+    lab.cleanup.callback(lab.near.run, "nft", "delete table ip lossy")
     configuration, tls = _configure(lab)
     node = Node(lab, lab.near, configuration)
     node.wait_until_active()
@@ -143,13 +155,12 @@ def _read_back(lab: Lab, pcap: Path) -> None:
         "smpp.message_text": short_texts | set(LONG_REPLY),
         "smpp.source_addr": {NUMBER, SHOWN_DRIVER},
     }
-    packets = []
-    for path in (pcap, capture.decrypt_smpp(lab, pcap, lab.results / TLS_KEYS)):
+    extracts = capture.extract_signalling(lab, pcap), capture.extract_smpp(lab, pcap, lab.results / TLS_KEYS)
+    for path in extracts:
         capture.expect_well_formed(lab, path)
-        packets += capture.read_fields(lab, path, *wanted, "smpp.command_id", "tcp.payload", "tcp.port")
+    signalling, smpp = (capture.read_fields(lab, it, *wanted, "smpp.command_id", "tcp.payload") for it in extracts)
     for field, values in wanted.items():
-        expect(f"what tshark misses in {field}", values - capture.values(packets, field), set())
-    plain = [it for it in packets if it["tcp.payload"] and str(SMPP_PORT) in it["tcp.port"]]
-    expect("data that tshark does not read as SMPP", [it for it in plain if not it["smpp.command_id"]], [])
-    pdus = sum(len(it["smpp.command_id"]) for it in packets)
-    note(f"tshark read {len(packets)} packets and {pdus} SMPP PDUs, none malformed")
+        expect(f"what tshark misses in {field}", values - capture.values(signalling + smpp, field), set())
+    expect("data that tshark does not read as SMPP", [it for it in smpp if not it["smpp.command_id"]], [])
+    pdus = sum(len(it["smpp.command_id"]) for it in smpp)
+    note(f"tshark read {len(signalling)} packets of signalling and {pdus} SMPP PDUs, none malformed")
